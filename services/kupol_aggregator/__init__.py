@@ -1,0 +1,1 @@
+"""Fits the parts together and checks them against the points."""

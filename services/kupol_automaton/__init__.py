@@ -1,0 +1,1 @@
+"""The controller: grows a church cell by cell, and infers what is lost."""

@@ -1,0 +1,1 @@
+"""The recognizer of everything that stands about a vertical axis."""

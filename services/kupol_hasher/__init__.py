@@ -1,0 +1,1 @@
+"""Finds a building's axis and makes its projection hashes."""

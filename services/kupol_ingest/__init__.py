@@ -1,0 +1,1 @@
+"""The front door: takes jobs, and reads, thins and cleans their scans."""

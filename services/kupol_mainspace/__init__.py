@@ -1,0 +1,1 @@
+"""The recognizer of walled volumes and their roofs."""

@@ -1,0 +1,1 @@
+"""Kupol: measured, labelled, watertight models of churches from laser scans."""

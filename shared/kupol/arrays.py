@@ -1,0 +1,47 @@
+"""Array types, and the few operations on points that every stage needs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+
+def turn(points: ArrayLike, degrees: float) -> Array:
+    """Turn points, (..., 2) or (..., 3), anticlockwise about the z axis."""
+    source = np.asarray(points, dtype=float)
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    turned = source.copy()
+    turned[..., 0] = cos * source[..., 0] - sin * source[..., 1]
+    turned[..., 1] = sin * source[..., 0] + cos * source[..., 1]
+    return turned
+
+
+def voxel_keys(points: Array, size: float | Array) -> Array:
+    """One integer for each of the (N, D) points, equal for points that share a voxel."""
+    if not len(points):
+        return np.zeros(0, np.int64)
+    index = np.floor(points / size).astype(np.int64)
+    index -= index.min(0)
+    return np.asarray(np.ravel_multi_index(tuple(index.T), tuple(index.max(0) + 1)))
+
+
+def one_per_voxel(points: Array, size: float | Array) -> Array:
+    """Indices of one point from each occupied voxel."""
+    return np.unique(voxel_keys(points, size), return_index=True)[1]
+
+
+def at_most(count: int, limit: int) -> Array:
+    """Indices of an even, repeatable choice of at most `limit` out of `count` items."""
+    if count <= limit:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(count).choice(count, limit, replace=False))
+
+
+def softmax(logs: ArrayLike) -> Array:
+    """Probabilities in proportion to exp(logs)."""
+    weights = np.exp(np.asarray(logs, dtype=float) - np.max(np.asarray(logs)))
+    return np.asarray(weights / weights.sum())

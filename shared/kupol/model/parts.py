@@ -1,0 +1,111 @@
+"""A named, measured part of a building."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from kupol.arrays import Array, turn
+from kupol.model.loft import Loft
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """An upright box: (3,) centre and size in metres, turned anticlockwise by its yaw."""
+
+    center: Array
+    size: Array
+    yaw_deg: float = 0.0
+
+    @classmethod
+    def around(cls, points: Array, yaw_deg: float = 0.0) -> Box:
+        own = turn(points, -yaw_deg)
+        low, high = own.min(0), own.max(0)
+        return cls(turn((low + high) / 2, yaw_deg), high - low, yaw_deg)
+
+    @property
+    def bottom(self) -> float:
+        return float(self.center[2] - self.size[2] / 2)
+
+    @property
+    def top(self) -> float:
+        return float(self.center[2] + self.size[2] / 2)
+
+    def holds(self, points: Array, margin: float | Array = 0.0) -> Array:
+        own = turn(points - self.center, -self.yaw_deg) if self.yaw_deg else points - self.center
+        return np.asarray((np.abs(own) <= self.size / 2 + margin).all(1))
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A dimension, in the unit that its name ends with.
+
+    `source` is `measured` (fitted to the part's own points), `inferred` (from a twin, a
+    neighbour, the canon or the catalogue) or `set` (by the expert). An inferred one has a range,
+    `low` to `high`, that should hold the truth nine times in ten.
+    """
+
+    value: float
+    sigma: float = 0.0
+    source: str = "measured"
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True)
+class Alternative:
+    form: str
+    probability: float
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One part. Its solid is the union of its lofts; parts sink into those that carry them.
+
+    Attributes:
+        id: its role, such as `main_dome`, so the same in every run.
+        parent: the id of the part that carries or adjoins it; empty for the main space.
+        probability: that it has this form, given that it exists.
+        presence: the probability that it exists.
+        evidence: a plain sentence on what it rests on.
+        residual_m: root mean square distance of its points, if it has any.
+        scanned_share: the share of its outside that lies near a point.
+        standing_m2, missing_m2, unscanned_m2: its outside, split into what the scan shows, what
+            the scan shows to be gone, and what the scan could not see.
+        profile: (K, 2) measured z and radius, layer by layer, for a part about an axis.
+    """
+
+    id: str
+    kind: str
+    form: str
+    lofts: tuple[Loft, ...]
+    measures: dict[str, Measure] = field(default_factory=dict)
+    parent: str = ""
+    status: str = "inferred"
+    probability: float = 1.0
+    presence: float = 1.0
+    alternatives: tuple[Alternative, ...] = ()
+    evidence: str = ""
+    points: int = 0
+    residual_m: float | None = None
+    scanned_share: float = 0.0
+    standing_m2: float = 0.0
+    missing_m2: float = 0.0
+    unscanned_m2: float = 0.0
+    profile: Array = field(default_factory=lambda: np.zeros((0, 2)))
+
+    @property
+    def box(self) -> Box:
+        """The tight box, turned as the first loft is."""
+        corners = np.vstack([loft.rings().reshape(-1, 3) for loft in self.lofts])
+        return Box.around(corners, self.lofts[0].yaw_deg)
+
+    def value(self, name: str) -> float:
+        return self.measures[name].value
+
+    def turned(self, degrees: float) -> Part:
+        return replace(self, lofts=tuple(loft.turned(degrees) for loft in self.lofts))
+
+    def moved(self, x: float, y: float, z: float = 0.0) -> Part:
+        return replace(self, lofts=tuple(loft.moved(x, y, z) for loft in self.lofts))

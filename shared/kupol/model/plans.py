@@ -1,0 +1,50 @@
+"""Outlines of the plan forms: (N, 2) corners, anticlockwise, in metres about their middle."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kupol.arrays import Array
+
+ROUND_SIDES = 48
+"""A circle's facets: they stray from it by 0.2% of the radius."""
+
+
+def rectangle(length: float, width: float) -> Array:
+    return np.array([[1, -1], [1, 1], [-1, 1], [-1, -1]]) * np.array([length, width]) / 2
+
+
+def octagon(length: float, width: float, chamfer: float) -> Array:
+    """A rectangle with its corners cut back by `chamfer` along both sides."""
+    x, y, c = length / 2, width / 2, min(chamfer, 0.49 * length, 0.49 * width)
+    half = np.array([[x, c - y], [x, y - c], [x - c, y], [c - x, y]])
+    return np.vstack([half, -half])
+
+
+def polygon(sides: int, apothem: float = 1.0, phase_deg: float = 0.0) -> Array:
+    """A regular polygon with a side that faces `phase_deg`."""
+    angles = np.radians(phase_deg) + (np.arange(sides) + 0.5) * 2 * np.pi / sides
+    return np.asarray(np.c_[np.cos(angles), np.sin(angles)] * apothem / np.cos(np.pi / sides))
+
+
+def circle(radius: float = 1.0, sides: int = ROUND_SIDES) -> Array:
+    """A polygon whose mean radius is `radius`."""
+    return polygon(sides, radius / (1 + (np.pi / sides) ** 2 / 6))
+
+
+def ribbed(ribs: int, depth: float, phase_deg: float = 0.0) -> Array:
+    """A unit circle that swells by `depth` along each rib, the first of which is at `phase_deg`."""
+    angles = np.arange(4 * ribs) * np.pi / (2 * ribs)
+    radii = 1 + depth * np.cos(ribs * angles)
+    angles = angles + np.radians(phase_deg)
+    return np.asarray(np.c_[np.cos(angles), np.sin(angles)] * radii[:, None])
+
+
+def apse(width: float, bulge: float, stilt: float, sides: int = 0) -> Array:
+    """An end that bulges towards +x from x = 0, with straight flanks back to x = -stilt.
+
+    It is half an ellipse, or with `sides` that many faces with their corners on it.
+    """
+    angles = np.linspace(-np.pi / 2, np.pi / 2, (sides or ROUND_SIDES // 2) + 1)
+    end = np.c_[np.cos(angles) * bulge / np.cos(angles).max(), np.sin(angles) * width / 2]
+    return np.vstack([end, [[-stilt, width / 2], [-stilt, -width / 2]]]) if stilt > 1e-3 else end

@@ -1,0 +1,112 @@
+"""Lofts of the roof forms, over any convex plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kupol.arrays import Array, turn
+from kupol.model import plans
+from kupol.model.loft import Loft
+from kupol.model.shapes import SINK_M
+
+ARC_LEVELS = 9
+SLAB_M = 0.1
+"""A flat roof's thickness."""
+
+_NARROWEST = 0.004
+"""A ridge or a tip keeps this share of the plan, so that no ring collapses."""
+
+
+@dataclass(frozen=True)
+class Roof:
+    """A roof's form and dimensions.
+
+    Attributes:
+        eave: the height of the wall top that it starts from.
+        rise: its height above the eave.
+        facing_deg: the way a ridge or barrel runs, a shed falls, or a conch opens outwards.
+        ridge: a hip's ridge, as a share of the plan's length.
+        lean_to: a hip or a tent whose top lies on the back wall, as half of a whole one.
+        crown: the share of the plan that is left flat on top, under a drum or a tower.
+        bays: a zakomara roof's arches along and across; a tiered roof's tiers, first.
+    """
+
+    form: str
+    eave: float
+    rise: float
+    facing_deg: float = 0.0
+    ridge: float = 0.0
+    lean_to: bool = False
+    crown: float = 0.0
+    bays: tuple[int, int] = (3, 3)
+
+
+def roof_lofts(roof: Roof, center: ArrayLike, outline: Array) -> tuple[Loft, ...]:
+    """The roof over a plan whose `outline` lies about `center`."""
+    own = turn(outline, -roof.facing_deg)
+    low, high = own.min(0), own.max(0)
+    middle = np.asarray(center) + turn((low + high) / 2, roof.facing_deg)
+    length, width = high - low
+    if roof.form == "zakomara":
+        return _zakomara(roof, middle, length, width)
+    t, along, across = _steps(roof)
+    along, across = np.maximum(along, _NARROWEST), np.maximum(across, _NARROWEST)
+    backed = roof.lean_to or roof.form in ("shed", "conch")
+    shift = -(1 - along) * length / 2 * backed
+    levels = np.c_[roof.eave + t * roof.rise, along, across, shift, np.zeros(len(t))]
+    foot = [roof.eave - (SLAB_M if roof.form == "flat" else SINK_M), 1, 1, 0, 0]
+    return (Loft(middle, roof.facing_deg, own - (low + high) / 2, np.vstack([foot, levels])),)
+
+
+def _steps(roof: Roof) -> tuple[Array, Array, Array]:
+    """Shares of the rise, and of the plan's length and width there."""
+    ends, whole = np.array([0.0, 1.0]), np.ones(2)
+    slope = 1 - ends * (1 - roof.crown)
+    angles = np.linspace(0, np.arccos(roof.crown), ARC_LEVELS)
+    arc_t, arc = np.sin(angles) / np.sin(angles[-1]), np.cos(angles)
+    match roof.form:
+        case "flat":
+            return np.zeros(1), np.ones(1), np.ones(1)
+        case "shed":
+            return ends, slope, whole
+        case "gable":
+            return ends, whole, slope
+        case "hip":
+            return ends, np.array([1, max(roof.ridge, roof.crown)]), slope
+        case "tent":
+            return ends, slope, slope
+        case "barrel":
+            return arc_t, np.ones(ARC_LEVELS), arc
+        case "domed" | "conch":
+            return arc_t, arc, arc
+        case "tiered":
+            # Each tier is a riser, then a slope back to the next one.
+            tiers = np.arange(roof.bays[0])[:, None]
+            t = np.r_[0, ((tiers + np.array([0.6, 1.0])) / len(tiers)).ravel()]
+            back = np.r_[0, ((tiers + np.array([0.02, 1.0])) / len(tiers)).ravel()]
+            scale = 1 - back * (1 - roof.crown)
+            return t, scale, scale
+    raise ValueError(f"no such roof form: {roof.form}")
+
+
+def _zakomara(roof: Roof, middle: Array, length: float, width: float) -> tuple[Loft, ...]:
+    """Barrels that cross, one for each bay, with a deck that fills the valleys between them."""
+    lofts: list[Loft] = []
+    for bays, side, run, yaw in (
+        (roof.bays[1], width, length, roof.facing_deg),
+        (roof.bays[0], length, width, roof.facing_deg + 90),
+    ):
+        bay = side / bays
+        # The second set is a hair lower, so that crossing ridges do not meet in a point.
+        barrel = replace(roof, form="barrel", crown=0.0, facing_deg=yaw)
+        barrel = replace(barrel, rise=roof.rise - 0.01 * bool(lofts))
+        outline = turn(plans.rectangle(run - 0.02, bay - 0.02), yaw)
+        for offset in (np.arange(bays) + 0.5) * bay - side / 2:
+            lofts += roof_lofts(barrel, middle + turn((0, offset), yaw), outline)
+    inset = 1 - 1 / np.array(roof.bays) - 0.01
+    top = roof.eave + roof.rise - 0.03
+    deck = np.array([[roof.eave - SINK_M, 1, 1, 0, 0], [top, *np.maximum(inset, 0.01), 0, 0]])
+    return (Loft(middle, roof.facing_deg, plans.rectangle(length, width), deck), *lofts)
