@@ -1,0 +1,1 @@
+"""The `kupol` command. Each module adds its subcommands with `register`."""
