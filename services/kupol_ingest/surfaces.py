@@ -1,0 +1,103 @@
+"""Each point's neighbours and normal, and the smooth patches that they form."""
+
+from __future__ import annotations
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from kupol.arrays import Array
+from kupol_ingest.cells import components
+
+NEIGHBOURS = 12  # with the point itself; a count, so that the radius follows the density
+LINKS = 6  # the nearest of them join points into patches
+BLOCK = 16_384  # points whose neighbourhoods fit the processor's cache together
+FLATNESS = 0.3  # a surface's thickness over its narrower spread, at most; foliage is near 0.6
+BEND_COS = 0.94  # normals within 20 degrees belong to one patch
+
+
+@dataclass(frozen=True, eq=False)
+class Surfaces:
+    """What the neighbourhood of each of N points looks like.
+
+    Attributes:
+        neighbours: (N, K) indices, nearest first, without the point itself.
+        gaps: (N, K) metres to them.
+        scatter: (N,) metres off the neighbourhood's plane, one sigma.
+        flat: (N,) whether the neighbourhood is a piece of surface.
+    """
+
+    normals: Array
+    neighbours: Array
+    gaps: Array
+    scatter: Array
+    flat: Array
+
+    def areas(self) -> Array:
+        """(N,) square metres of surface that each point stands for."""
+        return np.asarray(np.pi * self.gaps[:, -1].clip(max=1.5) ** 2 / NEIGHBOURS)
+
+    def join(self, chosen: Array, reach_m: float, bend_cos: float = 0.0) -> Array:
+        """Label the chosen points by chains of near neighbours; each other point is alone."""
+        rows = np.flatnonzero(chosen)
+        others = self.neighbours[rows, :LINKS]
+        linked = chosen[others] & (self.gaps[rows, :LINKS] < reach_m)
+        if bend_cos:
+            cosines = sum(axis[rows, None] * axis[others] for axis in self.normals.T.copy())
+            linked &= np.abs(cosines) > bend_cos
+        return components(len(chosen), np.repeat(rows, linked.sum(1)), others[linked])
+
+
+def describe(points: Array) -> Surfaces:
+    """Fit a plane to the neighbourhood of each of at least NEIGHBOURS points."""
+    tree = cKDTree(points, leafsize=24, balanced_tree=False, compact_nodes=False)
+    columns = np.ascontiguousarray(points.T, np.float32)
+    normals = np.empty((len(points), 3), np.float32)
+    neighbours = np.empty((len(points), NEIGHBOURS - 1), np.int32)
+    gaps = np.empty(neighbours.shape, np.float32)
+    spreads = np.empty((len(points), 3), np.float32)
+
+    def fit(start: int) -> None:
+        block = tree.indices[start : start + BLOCK]
+        distance, index = tree.query(points[block], NEIGHBOURS)
+        neighbours[block], gaps[block] = index[:, 1:], distance[:, 1:]
+        normals[block], spreads[block] = fit_planes(columns, index)
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(fit, range(0, len(points), BLOCK)))
+    flat = spreads[:, 0] < FLATNESS * spreads[:, 1]
+    return Surfaces(normals, neighbours, gaps, spreads[:, 0], flat)
+
+
+def fit_planes(columns: Array, index: Array) -> tuple[Array, Array]:
+    """Normals (N, 3) and rising principal spreads (N, 3) of the (N, K) sets of (3, M) points.
+
+    The eigenvalues come from the trigonometric solution of the cubic, which is many times faster
+    than LAPACK on 3 by 3 matrices.
+    """
+    x, y, z = (gathered - gathered.mean(0) for gathered in (c[index.T.copy()] for c in columns))
+    xx, yy, zz, xy, xz, yz = (
+        np.einsum("kn,kn->n", a, b).astype(float) / index.shape[1]
+        for a, b in ((x, x), (y, y), (z, z), (x, y), (x, z), (y, z))
+    )
+    mean = (xx + yy + zz) / 3
+    a, b, c = xx - mean, yy - mean, zz - mean
+    scale = np.sqrt((a * a + b * b + c * c + 2 * (xy * xy + xz * xz + yz * yz)) / 6) + 1e-30
+    determinant = a * (b * c - yz * yz) - xy * (xy * c - yz * xz) + xz * (xy * yz - b * xz)
+    angle = np.arccos((determinant / (2 * scale**3)).clip(-1, 1)) / 3
+    most = mean + 2 * scale * np.cos(angle)
+    least = mean + 2 * scale * np.cos(angle + 2 * np.pi / 3)
+
+    # Every row of the adjugate of (covariance - least) lies along the normal; take the longest.
+    a, b, c = xx - least, yy - least, zz - least
+    ab, ac, bc = xz * yz - xy * c, xy * yz - xz * b, xy * xz - a * yz
+    aa, bb, cc = b * c - yz * yz, a * c - xz * xz, a * b - xy * xy
+    normal = np.where(
+        (aa >= bb) & (aa >= cc), [aa, ab, ac], np.where(bb >= cc, [ab, bb, bc], [ac, bc, cc])
+    )
+    length = np.sqrt((normal * normal).sum(0))
+    normal[0, length == 0] = length[length == 0] = 1.0
+    variances = np.stack([least, 3 * mean - least - most, most], axis=1)
+    return (normal / length).T, np.sqrt(variances.clip(min=0))

@@ -1,0 +1,129 @@
+"""The terrain: a smooth surface under the lowest points, carried on beneath buildings."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from kupol.arrays import Array
+from kupol_ingest.cells import bin_points, components, highest, share
+
+CELL_M = 1.0  # holds a ground point even in an airborne scan
+STEP_SLOPE = 0.45  # rise per metre between neighbouring cells of one sheet, beyond the site's tilt
+CLIFF_SLOPE = 0.6  # a cell that rises faster than this from lower ground stands on something
+RAISED_SHARE = 0.4  # a sheet with more such cells is a roof; a terrace has them only at its edge
+SHEET_CELLS = 8  # fewer are a stray or a reflection below the ground
+SMOOTHING_CELLS = 2.0  # sigma: follows a knoll, but not a heap of rubble
+BANDS_M = (0.8, 0.4, 0.2, 0.12, 0.08, 0.08)  # what lies higher is left out of the next fit
+PIT_M = 0.6  # and so is what lies this much lower
+GROUND_BAND_M = 0.12  # four sigma of photogrammetric noise
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """Levels at the centres of square cells; `corner` is the first cell's centre."""
+
+    corner: Array
+    levels: Array
+
+    def level(self, points: Array) -> Array:
+        at = [(points[:, axis] - self.corner[axis]) / CELL_M for axis in (0, 1)]
+        return np.asarray(ndimage.map_coordinates(self.levels, at, order=1, mode="nearest"))
+
+    def height(self, points: Array) -> Array:
+        return np.asarray(points[:, 2] - self.level(points))
+
+
+def lowest_points(points: Array) -> Array:
+    """(C, 3) the lowest point of each cell that may be ground: not a roof, a crown or a stray."""
+    cells = bin_points(points[:, :2], CELL_M)
+    is_lowest = points[:, 2] == -highest(cells.of, -points[:, 2])[cells.of]
+    lows = np.zeros((len(cells), 3))
+    lows[cells.of[is_lowest]] = points[is_lowest]
+
+    first, second = cells.pairs(2.3).T
+    step = lows[second] - lows[first]
+    run = np.hypot(step[:, 0], step[:, 1])
+    tilt = _tilt(step, run)
+    joined = np.abs(step[:, 2] - step[:, :2] @ tilt) < GROUND_BAND_M + STEP_SLOPE * run.clip(
+        max=1.5
+    )
+    sheet = components(len(cells), first[joined], second[joined])
+    wide = np.bincount(sheet)[sheet] >= SHEET_CELLS
+    if not wide.any():
+        return lows[lows[:, 2] <= np.quantile(lows[:, 2], 0.25)]
+
+    level = lows[:, 2] - lows[:, :2] @ tilt
+    at = cells.index - cells.index.min(0)
+    floor = np.full(at.max(0) + 1, np.inf)
+    floor[tuple(at[wide].T)] = level[wide]
+    raised = level > _cones(floor)[tuple(at.T)] + PIT_M
+    ground = wide & (share(sheet, raised) < RAISED_SHARE)
+    return np.asarray(lows[ground if ground.any() else wide & ~raised])
+
+
+def _tilt(step: Array, run: Array) -> Array:
+    """The site's prevailing gradient, from the (P, 3) steps between neighbouring cells."""
+    step = step[np.abs(step[:, 2]) < run]
+    tilt, weight = np.zeros(2), np.ones(len(step))
+    for _ in range(8):
+        weighted = step[:, :2] * weight[:, None]
+        tilt = np.linalg.solve(weighted.T @ step[:, :2] + np.eye(2), weighted.T @ step[:, 2])
+        weight = 1 / (np.abs(step[:, 2] - step[:, :2] @ tilt) + 0.02)
+    return tilt
+
+
+def _cones(floor: Array) -> Array:
+    """The highest surface under `floor` that is nowhere steeper than a cliff along an axis."""
+    for _ in range(2):
+        ramp = CLIFF_SLOPE * CELL_M * np.arange(floor.shape[1])
+        floor = np.minimum.accumulate(floor - ramp, axis=1) + ramp
+        floor = (np.minimum.accumulate((floor + ramp)[:, ::-1], axis=1)[:, ::-1] - ramp).T
+    return floor
+
+
+def fit_terrain(lows: Array, points: Array) -> Terrain:
+    """Fit the terrain from below to `lows`, over the whole extent of `points`."""
+    corner = np.array([points[:, 0].min(), points[:, 1].min()]) - CELL_M
+    extent = np.array([points[:, 0].max(), points[:, 1].max()]) - corner
+    shape = (int(extent[0] / CELL_M) + 3, int(extent[1] / CELL_M) + 3)
+    terrain = _surface(lows, corner, shape)
+    for band in BANDS_M:
+        height = terrain.height(lows)
+        kept = (height < band) & (height > -PIT_M - band)
+        if kept.any():
+            terrain = _surface(lows[kept], corner, shape)
+    return terrain
+
+
+def centre_on_ground(terrain: Terrain, points: Array) -> Terrain:
+    """Lift a terrain that rests on the lowest points into the middle of the ground's noise."""
+    height = terrain.height(points[::7])
+    height = height[np.abs(height) < 1.5 * GROUND_BAND_M]
+    return Terrain(terrain.corner, terrain.levels + (np.median(height) if len(height) else 0.0))
+
+
+def _surface(lows: Array, corner: Array, shape: tuple[int, int]) -> Terrain:
+    """A plane, plus ever finer smoothings of what it leaves; gaps keep the coarser ones."""
+    middle = lows.mean(0)
+    offsets = lows - middle
+    ridge = len(lows) * np.eye(2) * 0.01  # keeps the plane level across a single line of points
+    tilt = np.linalg.solve(
+        offsets[:, :2].T @ offsets[:, :2] + ridge, offsets[:, :2].T @ offsets[:, 2]
+    )
+    x, y = (corner[axis] + CELL_M * np.arange(shape[axis]) - middle[axis] for axis in (0, 1))
+    terrain = Terrain(corner, middle[2] + tilt[0] * x[:, None] + tilt[1] * y)
+    cell = np.ravel_multi_index(
+        tuple(np.rint((lows[:, :2] - corner) / CELL_M).astype(int).T), shape
+    )
+    counts = np.bincount(cell, minlength=x.size * y.size).reshape(shape).astype(float)
+    for sigma in SMOOTHING_CELLS * np.array([4, 2, 1, 1]):
+        rest = np.bincount(cell, terrain.height(lows), counts.size).reshape(shape)
+        total, weight = (
+            ndimage.gaussian_filter(grid, sigma, mode="constant", truncate=3)
+            for grid in (rest, counts)
+        )
+        terrain = Terrain(corner, terrain.levels + total / (weight + 0.03))
+    return terrain

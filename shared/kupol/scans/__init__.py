@@ -1,0 +1,1 @@
+"""Reading point cloud files: formats, coordinate systems, units and thinning."""
