@@ -1,0 +1,1 @@
+"""Plain functions on outlines, lofts and points."""

@@ -1,0 +1,60 @@
+"""A grid of square cells in plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from kupol.arrays import Array
+from kupol.geometry import outline
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Cell [i, j] starts at `low + (i, j) * cell`."""
+
+    low: Array
+    cell: float
+    shape: tuple[int, int]
+
+    @classmethod
+    def around(cls, points: Array, cell: float, margin: float) -> Grid:
+        low = points[:, :2].min(0) - margin
+        size = np.ceil((points[:, :2].max(0) + margin - low) / cell).astype(int) + 1
+        return cls(low, cell, (int(size[0]), int(size[1])))
+
+    def index(self, points: Array) -> tuple[Array, Array]:
+        """The cells that hold the points; a point outside gets the nearest cell."""
+        cells = ((points[:, :2] - self.low) / self.cell).astype(int)
+        return cells[:, 0].clip(0, self.shape[0] - 1), cells[:, 1].clip(0, self.shape[1] - 1)
+
+    def centers(self, mask: Array) -> Array:
+        return np.asarray(self.low + (np.argwhere(mask) + 0.5) * self.cell)
+
+    def highest(self, points: Array) -> Array:
+        """The greatest z in each cell, and zero in an empty one."""
+        top = np.zeros(self.shape)
+        np.maximum.at(top, self.index(points), points[:, 2].astype(float))
+        return top
+
+    def inside(self, corners: Array, margin: float = 0.0) -> Array:
+        """The mask of the cells within `margin` of a convex outline."""
+        (i0, i1), (j0, j1) = self.index(np.array([corners.min(0) - margin, corners.max(0) + margin]))
+        mask = np.zeros(self.shape, bool)
+        mask[i0 : i1 + 1, j0 : j1 + 1] = True
+        mask[mask] = outline.beyond(corners, self.centers(mask)) <= margin
+        return mask
+
+    def grown(self, mask: Array, metres: float) -> Array:
+        if not mask.any():
+            return mask
+        return np.asarray(ndimage.distance_transform_edt(~mask) * self.cell <= metres)
+
+    def shrunk(self, mask: Array, metres: float) -> Array:
+        return ~self.grown(~mask, metres)
+
+    def window(self, metres: float) -> int:
+        """An odd number of cells that spans about this much."""
+        return 2 * round(metres / self.cell / 2) + 1
