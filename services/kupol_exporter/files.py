@@ -1,0 +1,55 @@
+"""Writes all the files of a church job."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from kupol.export import stored
+from kupol.export.building import building_of
+from kupol.export.folder import Content, publish
+from kupol.export.gltf import glb_bytes
+from kupol.export.preview import preview_bytes
+from kupol.export.stl import stl_bytes
+from kupol.export.table import parts_csv
+from kupol.export.wording import title
+from kupol.model.church import Reconstruction
+from kupol.model.cloud import Cloud
+from kupol.model.solid import Skin
+
+
+def write_results(
+    result: Reconstruction, cloud: Cloud, folder: Path, scans: Sequence[Path] = ()
+) -> list[Path]:
+    """Write the usual files and those in `result.options.formats`; `result.json` comes last.
+
+    `scans` are the survey's files, which only the format `laz` needs.
+    """
+    lost = Skin(result.lost_vertices, result.lost_faces, np.zeros(len(result.lost_faces), int))
+    # Everything is made from the stored form, so a later `kupol export` gives the same model.
+    record = stored.result_record(result)
+    result = stored.result_from(record)
+    building = building_of(result)
+    rivals = [building_of(result, rival) for rival in result.rivals]
+    if building.bodies > 1:
+        apart = f"The parts do not all touch: the model is {building.bodies} separate solids."
+        record["warnings"].append(apart)
+        result = replace(result, warnings=(*result.warnings, apart))
+
+    heading = f"{title(result.church.construction)} church, {len(building.parts)} parts"
+    files: dict[str, Content] = {
+        "preview.png": preview_bytes(building, cloud.points, cloud.normals, heading),
+        "model.stl": stl_bytes(building.skin),
+        "model.glb": glb_bytes(building),
+        "parts.csv": parts_csv(building),
+    }
+    for rank, rival in enumerate(rivals, 1):
+        files[stored.rival_file(rank)] = stl_bytes(rival.skin)
+    if len(lost.faces):
+        files[stored.LOST] = stl_bytes(lost)
+    files[stored.SCHEMA] = stored.schema_bytes()
+    files[stored.RESULT] = stored.result_bytes(record, list(files))
+    return publish(files, folder)

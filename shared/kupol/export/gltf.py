@@ -1,0 +1,71 @@
+"""Binary glTF 2.0: a node for each part, y up, about the local origin."""
+
+from __future__ import annotations
+
+import json
+import struct
+from typing import Any
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.export.building import Building, dimension_facts, part_facts
+from kupol.export.wording import STATUS_COLOURS, Colour
+
+_FLOAT, _UINT = 5126, 5125
+_VERTICES, _INDICES = 34962, 34963
+
+
+def glb_bytes(building: Building) -> bytes:
+    """There are no normals: glTF then asks a viewer for flat shading, which suits masonry."""
+    buffer = bytearray()
+    views: list[dict[str, Any]] = []
+    accessors: list[dict[str, Any]] = []
+
+    def store(array: Array, target: int, **accessor: Any) -> int:
+        place = {"byteOffset": len(buffer), "byteLength": array.nbytes}
+        accessors.append({"bufferView": len(views), "count": len(array), **accessor})
+        views.append({"buffer": 0, "target": target, **place})
+        buffer.extend(array.tobytes())
+        return len(accessors) - 1
+
+    nodes: list[dict[str, Any]] = []
+    meshes: list[dict[str, Any]] = []
+    statuses = list(dict.fromkeys(part.status for part in building.parts))
+    for part, piece in building.pieces():
+        upright = (piece.vertices[:, [0, 2, 1]] * (1, 1, -1)).astype("<f4")
+        bounds = {"min": upright.min(0).tolist(), "max": upright.max(0).tolist()}
+        position = store(upright, _VERTICES, componentType=_FLOAT, type="VEC3", **bounds)
+        faces = piece.faces.astype("<u4").ravel()
+        primitive = {
+            "attributes": {"POSITION": position},
+            "indices": store(faces, _INDICES, componentType=_UINT, type="SCALAR"),
+            "material": statuses.index(part.status),
+        }
+        extras = part_facts(part) | dimension_facts(part)
+        nodes.append({"name": part.id, "mesh": len(meshes), "extras": extras})
+        meshes.append({"name": part.id, "primitives": [primitive]})
+    place = {"origin": building.origin.tolist(), "crs": building.crs}
+    scene = {"name": building.name, "nodes": list(range(len(nodes)))}
+    document = {
+        "asset": {"version": "2.0", "generator": "Kupol"},
+        "scene": 0,
+        "scenes": [scene | {"extras": place | building.facts}],
+        "nodes": nodes,
+        "meshes": meshes,
+        "materials": [_material(status, STATUS_COLOURS[status]) for status in statuses],
+        "accessors": accessors,
+        "bufferViews": views,
+        "buffers": [{"byteLength": len(buffer)}],
+    }
+    text = json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
+    text += b" " * (-len(text) % 4)
+    chunks = struct.pack("<I4s", len(text), b"JSON") + text
+    chunks += struct.pack("<I4s", len(buffer), b"BIN\0") + buffer
+    return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
+
+
+def _material(name: str, colour: Colour) -> dict[str, Any]:
+    linear = (((np.array(colour) / 255 + 0.055) / 1.055) ** 2.4).round(4).tolist()
+    surface = {"baseColorFactor": [*linear, 1], "metallicFactor": 0, "roughnessFactor": 0.9}
+    return {"name": name, "pbrMetallicRoughness": surface, "doubleSided": True}

@@ -1,0 +1,109 @@
+"""The outside of some parts as a mesh that is still a solid once its coordinates are rounded."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from manifold3d import Manifold, OpType
+
+from kupol.errors import KupolError
+from kupol.export.mending import on_grid, without_slivers
+from kupol.export.meshes import face_normals, shells, volume
+from kupol.model.loft import Loft
+from kupol.model.parts import Part
+from kupol.model.solid import Skin, solid_of
+
+GRID_M = 1e-4
+"""Every vertex lies on this grid, which float32 keeps apart out to 1 km from the origin."""
+
+DETAIL_M = 0.002
+"""Smaller features are left over from the union, and are removed. No scan resolves them."""
+
+MAX_TRIANGLES = 40_000
+
+_SWELL_M = 0.4 * GRID_M
+"""Lofts grow by this much, so that faces which touch fuse. Rounding takes it back."""
+
+_DUST_M3 = 1e-5
+"""A smaller body is a chip of the union's arithmetic: a cube of 2 cm."""
+
+
+def fused(lofts: Sequence[Loft]) -> Manifold:
+    """The union of some lofts, with no crack where two of them merely touch."""
+    pieces = []
+    for loft in lofts:
+        piece = solid_of([loft])
+        low, high = np.reshape(piece.bounding_box(), (2, 3))
+        if not piece.is_empty():
+            swell = 2 * _SWELL_M / (high - low)
+            pieces.append(piece.transform(np.c_[np.diag(1 + swell), -swell * (low + high) / 2]))
+    return Manifold.batch_boolean(pieces, OpType.Add)
+
+
+def sealed_skin(parts: Sequence[Part]) -> tuple[Skin, int]:
+    """The outside of the parts' union, and the number of separate bodies in it."""
+    solids = [fused(part.lofts).as_original() for part in parts]
+    whole = Manifold.batch_boolean(solids, OpType.Add)
+    detail = DETAIL_M
+    while (simple := whole.simplify(detail)).num_tri() > MAX_TRIANGLES and detail < 1:
+        detail *= 2
+    bodies = _bodies(simple, {solid.original_id(): index for index, solid in enumerate(solids)})
+    if not bodies:
+        raise KupolError("the model has no volume")
+    return joined(bodies), len(bodies)
+
+
+def sealed_bodies(solid: Manifold) -> list[Skin]:
+    """Each separate body of a solid, sealed; none if nothing of it is left."""
+    return _bodies(solid.as_original().simplify(DETAIL_M), {})
+
+
+def joined(skins: Sequence[Skin]) -> Skin:
+    """Several skins as one, with no vertex shared between them."""
+    if len(skins) == 1:
+        return skins[0]
+    starts = np.cumsum([0, *(len(skin.vertices) for skin in skins)])
+    whole = Skin(
+        np.vstack([skin.vertices for skin in skins]),
+        np.vstack([skin.faces + start for skin, start in zip(skins, starts, strict=False)]),
+        np.concatenate([skin.owners for skin in skins]),
+    )
+    return on_grid(whole, GRID_M, DETAIL_M)
+
+
+def flaw(skin: Skin) -> str:
+    """Why a mesh is no solid to a reader of float32 that merges equal vertices; empty if it is."""
+    vertices, faces = skin.vertices, skin.faces
+    rounded = vertices.astype(np.float32)
+    if not np.isfinite(rounded).all():
+        return "a vertex is not finite"
+    if (np.diff(rounded[np.lexsort(rounded.T)], axis=0) == 0).all(1).any():
+        return "two vertices coincide"
+    tail, head = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
+    out, back = np.sort(tail * len(vertices) + head), np.sort(head * len(vertices) + tail)
+    if (tail == head).any() or not np.diff(out).all() or (out != back).any():
+        return "an edge does not join exactly two faces"
+    return "" if volume(skin) > 0 else "its faces point inwards"
+
+
+def _bodies(solid: Manifold, owners: dict[int, int]) -> list[Skin]:
+    """Voids, whose volume is negative, go with the dust."""
+    if solid.is_empty():
+        return []
+    mesh = solid.to_mesh64()
+    runs = np.diff(np.asarray(mesh.run_index, dtype=int)) // 3
+    whole = Skin(
+        np.array(mesh.vert_properties)[:, :3],
+        np.array(mesh.tri_verts, dtype=np.int64),
+        np.repeat([owners.get(original, 0) for original in mesh.run_original_id], runs),
+    )
+    bodies = []
+    for shell in shells(whole):
+        area = np.linalg.norm(face_normals(shell, unit=False), axis=1).sum() / 2
+        if volume(shell) > max(_DUST_M3, area * DETAIL_M / 2):
+            body = on_grid(without_slivers(shell, DETAIL_M), GRID_M, DETAIL_M)
+            if reason := flaw(body):
+                raise KupolError(f"the model is not a closed solid: {reason}")
+            bodies.append(body)
+    return bodies

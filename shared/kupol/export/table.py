@@ -1,0 +1,45 @@
+"""`parts.csv`: a row for each part, safe to open in a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from kupol.export.building import Building, Fact, dimension_facts, part_facts
+
+_LEADING = (
+    *("part", "kind", "form", "status", "parent", "probability", "presence", "scanned_share"),
+    *("points", "residual_m", "standing_m2", "missing_m2", "unscanned_m2", "x", "y", "z"),
+    *("alternatives", "evidence"),
+)
+_SUFFIXES = ("", "_source", "_sigma", "_low", "_high")
+
+
+def parts_csv(building: Building) -> bytes:
+    """x, y and z are the middle of the part's box, in the scan's coordinates."""
+    names = sorted({name for part in building.parts for name in part.measures})
+    columns = [*_LEADING, *(name + suffix for name in names for suffix in _SUFFIXES)]
+    rows = []
+    for part in building.parts:
+        row: dict[str, Fact | None] = {name: getattr(part, name, None) for name in _LEADING}
+        row |= part_facts(part) | dimension_facts(part)
+        row |= zip("xyz", (part.box.center + building.origin).round(3).tolist(), strict=True)
+        others = (f"{other.form} {other.probability:.0%}" for other in part.alternatives)
+        row["alternatives"] = ", ".join(others)
+        rows.append([row.get(column) for column in columns])
+    return csv_bytes(columns, rows)
+
+
+def csv_bytes(columns: Sequence[str], rows: Iterable[Sequence[Fact | None]]) -> bytes:
+    """UTF-8 with a byte-order mark, without which Excel guesses a legacy code page."""
+    stream = io.StringIO()
+    csv.writer(stream).writerows([map(_cell, row) for row in (columns, *rows)])
+    return stream.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _cell(value: Fact | None) -> str:
+    if isinstance(value, str):
+        # A spreadsheet would run text that starts like a formula.
+        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+    return "" if value is None else f"{value:.4f}".rstrip("0").rstrip(".")
