@@ -1,1 +1,6 @@
 """Kupol: measured, labelled, watertight models of churches from laser scans."""
+
+from kupol.api import reconstruct
+from kupol.errors import InputError, KupolError
+
+__all__ = ["InputError", "KupolError", "reconstruct"]

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import os
+import signal
 import sys
+import threading
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Annotated
@@ -11,6 +15,7 @@ from typing import Annotated
 import typer
 
 from kupol.errors import InputError, KupolError
+from kupol.runtime.faults import one_line
 
 COMMANDS = ("reconstruct", "info", "export", "simulate", "canon", "up", "serve", "jobs")
 """Modules of this package, in the order of the help. None imports anything heavy at its top."""
@@ -52,8 +57,31 @@ def main() -> None:
     # The matrices are small: BLAS threads only take cores from the stages, and reorder sums.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    signal.signal(signal.SIGTERM, _exit_in_order)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    status = _run()
+    if any(thread.daemon for thread in threading.enumerate()):
+        # All is cleaned up, but abandoned work may still run, and would crash the shutdown.
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def _run() -> int:
     try:
         build_app()(prog_name="kupol")
     except KupolError as error:
-        print(f"kupol: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        print(f"kupol: {one_line(str(error))}", file=sys.stderr, flush=True)
+        return 2 if isinstance(error, InputError) else 1
+    except SystemExit as end:
+        return int(end.code or 0)
+    return 0
+
+
+def _exit_in_order(number: int, frame: object) -> None:
+    sys.exit(128 + number)

@@ -1,0 +1,77 @@
+# Every target sets up what it needs, given Python 3.11 or newer, git and make.
+
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python .venv --constraints constraints.txt
+DEMO := out/demo
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: help install dev demo test lint format proto pins chaos install-check viewer images clean
+
+help: ## List the targets
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1	\2/p' Makefile | expand -t 16
+
+install: .venv/.installed ## Install the kupol command into .venv
+
+dev: .venv/.dev-installed ## Install the tools that the tests need, too
+	@sh tools/system-packages.sh
+
+demo: install ## Reconstruct a simulated ruin
+	@mkdir -p $(DEMO)
+	$(BIN)/kupol simulate --church ship --damage 0.4 --seed 1 --out $(DEMO)/scan.laz
+	$(BIN)/kupol reconstruct $(DEMO)/scan.laz --out $(DEMO)
+	@echo "Open $(DEMO)/report.html in a browser, or look at $(DEMO)/preview.png"
+
+test: lint tests/export/node_modules ## Run every check and every test
+	$(BIN)/pytest
+
+lint: dev ## Check style, types, imports and the protos
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint proto
+
+format: .venv/.dev-installed ## Format the code, and fix what ruff can
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+proto: .venv/.dev-installed ## Generate shared/kupol/v1 from proto/
+	$(BIN)/python tools/generate.py
+
+pins: $(BIN)/uv ## Bring constraints.txt into line with pyproject.toml; ARGS=--upgrade renews it
+	$(BIN)/uv pip compile --quiet pyproject.toml --group dev --universal --python-version 3.11 \
+		--no-header --no-annotate --output-file constraints.txt $(ARGS)
+
+chaos: .venv/.dev-installed ## Run 50 jobs while services and NATS nodes are killed at random
+	PYTHONPATH=tests $(BIN)/python -m stack.chaos --jobs 50 $(ARGS)
+
+install-check: install ## Install from a wheel and from a git URL, and run a job with each
+	sh tools/install-check.sh
+
+viewer: .venv/.dev-installed ## Rebuild the report's three.js bundle
+	$(BIN)/npm ci --prefix tools/viewer
+	$(BIN)/npm run build --prefix tools/viewer
+
+images: dev ## Draw the pictures in docs/images again
+	$(BIN)/python docs/images/remake.py
+
+clean: ## Remove the environment, the demo's files and the tools' caches
+	rm -rf .venv $(DEMO) dist .*_cache .hypothesis tests/export/node_modules
+
+$(BIN)/uv:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt uv
+
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/uv
+	$(INSTALL) --build-constraints constraints.txt --editable .
+	@touch $@
+
+.venv/.dev-installed: .venv/.installed
+	$(INSTALL) --group dev
+	@touch $@
+
+tests/export/node_modules: tests/export/package-lock.json | .venv/.dev-installed
+	$(BIN)/npm ci --silent --no-audit --no-fund --prefix tests/export
+	@touch $@

@@ -1,0 +1,6 @@
+"""The dome service."""
+
+from kupol.runtime.recognizer import Recognizer
+from kupol_dome.recognizer import KINDS, recognize
+
+SERVICE = Recognizer("dome", KINDS, recognize)

@@ -1,0 +1,22 @@
+"""The ingest service: takes jobs, reads their scans and keeps the building."""
+
+from kupol.jobs.options import check_options
+from kupol.model.options import Options
+from kupol.runtime.stage import Stage
+from kupol.runtime.task import Handover, Task
+from kupol.scans.survey import read_survey
+from kupol_ingest.building import isolate_building
+from kupol_ingest.frontdoor.door import FrontDoor
+
+
+def begin_church(task: Task) -> Handover:
+    options = task.options(Options)
+    check_options(options)
+    survey = read_survey(task.scans(), options.read, task.progress)
+    return Handover("hasher", isolate_building(survey, options.pick))
+
+
+FIRST_STEPS = {"reconstruct": begin_church}
+"""How each kind of job begins."""
+
+SERVICE = FrontDoor(Stage("ingest", lambda task: FIRST_STEPS[task.kind](task)))

@@ -1,0 +1,82 @@
+"""Each kind of job as one Python call."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from kupol.jobs.files import check_scans, check_writable, deliver
+
+if TYPE_CHECKING:
+    from kupol.model.church import Reconstruction
+
+PathLike = str | os.PathLike[str]
+
+
+def reconstruct(
+    scans: PathLike | Iterable[PathLike],
+    out: PathLike | None = None,
+    *,
+    region: str = "",
+    epoch: str = "",
+    settings: Mapping[str, str | float] | None = None,
+    catalogue: PathLike | None = None,
+    pick: Sequence[float] = (),
+    crs: str | None = None,
+    unit: str | None = None,
+    up: str = "z",
+    formats: str | Iterable[str] = (),
+    server: str | None = None,
+) -> Reconstruction:
+    """Reconstruct the church in a scan, or in the several files of one survey.
+
+    The keywords are the options of `kupol reconstruct`; `settings` is `--set`, as in
+    `{"main_dome": "helmet"}`. The files are kept only if `out` names a folder for them.
+
+    Raises:
+        InputError: a scan or an option is at fault.
+        KupolError: the job failed for another reason.
+    """
+    from kupol.export.stored import load_result
+    from kupol.jobs.options import church_options
+    from kupol.model.options import ReadOptions
+
+    options = church_options(
+        ReadOptions(crs, unit, up),
+        pick,
+        region,
+        epoch,
+        [f"{name}={value}" for name, value in (settings or {}).items()],
+        Path(catalogue) if catalogue else None,
+        [formats] if isinstance(formats, str) else formats,
+    )
+    with TemporaryDirectory(prefix="kupol-") as temporary:
+        folder = Path(temporary if out is None else out)
+        _run("reconstruct", options, scans, folder, server)
+        return load_result(folder)
+
+
+def _run(
+    kind: str,
+    options: object,
+    scans: PathLike | Iterable[PathLike],
+    folder: Path,
+    server: str | None,
+) -> None:
+    # A BLAS must be loaded to be limited, and scipy brings its own.
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import threadpool_limits
+
+    from kupol.jobs.kinds import check_done, open_stack, spec_of
+
+    paths = [Path(scans)] if isinstance(scans, str | os.PathLike) else [Path(s) for s in scans]
+    check_scans(paths)
+    check_writable(folder)
+    # One thread, as in the command, so that both sum in the same order.
+    with threadpool_limits(1, "blas"), open_stack(kind, paths, server) as client:
+        job = client.follow(client.submit(spec_of(kind, options), paths).id)
+        check_done(job)
+        deliver(client, job, folder, paths)

@@ -1,0 +1,157 @@
+"""What all job commands share: their common options, and running one job or a job a file."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from kupol.cli.display import say, showing_progress
+from kupol.errors import InputError, KupolError
+from kupol.jobs.files import check_scans, check_writable, deliver
+from kupol.runtime.faults import UnavailableError
+
+if TYPE_CHECKING:
+    from kupol.jobs.client import Client
+    from kupol.v1.jobs_pb2 import Job, JobSpec
+
+Scans = Annotated[
+    list[Path],
+    typer.Argument(metavar="SCAN...", help="One survey: a file, or its stations or tiles."),
+]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
+Each = Annotated[
+    bool, typer.Option("--each", help="Make every file a job of its own, in DIR/<file stem>/.")
+]
+Server = Annotated[
+    str | None,
+    typer.Option(metavar="HOST:PORT", help="Send the job to a running stack."),
+]
+Crs = Annotated[
+    str | None, typer.Option(metavar="CODE", help="The scan's CRS, such as EPSG:32637.")
+]
+Unit = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The scan's unit, such as m, mm or ft.")
+]
+Up = Annotated[str, typer.Option(metavar="AXIS", help="The axis that points up: z or y.")]
+Formats = Annotated[
+    list[str] | None,
+    typer.Option("--format", metavar="FORMAT", help="Also write this format. May be repeated."),
+]
+
+Summary = Callable[[dict[str, Any]], None]
+"""Prints the gist of a `result.json`."""
+
+AHEAD = 32
+"""Jobs that `--each` keeps in a server's queue, for its replicas to share."""
+
+
+def run_jobs(
+    kind: str,
+    options: object,
+    scans: Sequence[Path],
+    out: Path,
+    each: bool,
+    server: str | None,
+    summary: Summary,
+) -> None:
+    """With `each`, a file that fails is reported and costs the others nothing."""
+    plan = _job_a_file(scans, out) if each else {out: list(scans)}
+    if not each:
+        check_scans(scans)
+    check_writable(out)
+    if not server and (level := os.environ.get("KUPOL_LOG_LEVEL")):
+        from kupol.runtime.logs import log_as_json
+
+        log_as_json("local", level)
+
+    from kupol.jobs.kinds import open_stack, spec_of
+    from kupol.runtime import tracing
+
+    spec = spec_of(kind, options)
+    with tracing.exporting("client"), open_stack(kind, scans, server) as client:
+        if not each:
+            with tracing.span("job"):
+                _finish(client, _start(client, spec, scans, bool(server)), out, scans, summary)
+        elif errors := _run_each(client, spec, plan, bool(server), summary):
+            bad_input = all(isinstance(error, InputError) for error in errors)
+            worst = InputError if bad_input else KupolError
+            raise worst(f"{len(errors)} of {len(plan)} jobs failed")
+
+
+def _job_a_file(scans: Sequence[Path], out: Path) -> dict[Path, list[Path]]:
+    stems = Counter(scan.stem.casefold() for scan in scans)
+    for scan in scans:
+        if stems[scan.stem.casefold()] > 1:
+            raise InputError(f"{scan}: --each would write it and another file to {out / scan.stem}")
+        if scan.stem in ("", ".", ".."):
+            raise InputError(f"{scan}: --each cannot name a folder after it")
+    return {out / scan.stem: [scan] for scan in scans}
+
+
+def _run_each(
+    client: Client, spec: JobSpec, plan: dict[Path, list[Path]], remote: bool, summary: Summary
+) -> list[KupolError]:
+    waiting, errors = deque(plan), []
+    started: deque[tuple[Path, Job]] = deque()
+    while waiting or started:
+        try:
+            if waiting and len(started) < (AHEAD if remote else 1):
+                folder = waiting.popleft()
+                check_scans(plan[folder])
+                started.append((folder, _start(client, spec, plan[folder], remote)))
+            else:
+                folder, job = started.popleft()
+                say(f"{plan[folder][0]}:")
+                _finish(client, job, folder, plan[folder], summary)
+        except UnavailableError:
+            raise
+        except KupolError as error:
+            say(f"kupol: {error}")
+            errors.append(error)
+    return errors
+
+
+def _start(client: Client, spec: JobSpec, scans: Sequence[Path], remote: bool) -> Job:
+    job = client.submit(spec, scans)
+    if remote:
+        say(f"{scans[0].name} is job {job.id}")
+    return job
+
+
+def _finish(
+    client: Client, job: Job, folder: Path, scans: Sequence[Path], summary: Summary
+) -> None:
+    job = follow(client, job.id)
+    earlier = _listed_files(folder)
+    deliver(client, job, folder, scans)
+    result = json.loads((folder / "result.json").read_bytes())
+    for warning in result["warnings"]:
+        say(f"warning: {warning}")
+    if stale := sorted(earlier - {file.name for file in job.files}):
+        say(f"warning: these files in {folder} are of an earlier result: {', '.join(stale)}")
+    summary(result)
+    print(f"Results are in {folder}", flush=True)
+
+
+def follow(client: Client, job_id: str) -> Job:
+    """Show a job's progress until it is done, and raise if it ends otherwise."""
+    from kupol.jobs.kinds import check_done
+
+    with showing_progress() as report:
+        job = client.follow(job_id, report)
+    check_done(job)
+    return job
+
+
+def _listed_files(folder: Path) -> set[str]:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        names = json.loads((folder / "result.json").read_bytes())["files"]
+        return {name for name in names if (folder / name).exists()}
+    return set()

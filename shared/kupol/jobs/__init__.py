@@ -1,0 +1,1 @@
+"""A job from the outside: asking for it, following it and receiving its files."""

@@ -1,0 +1,93 @@
+"""The user's side of a job: scans that must be readable, and results that arrive whole."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import stat
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import takewhile
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from kupol.errors import InputError, KupolError
+
+if TYPE_CHECKING:
+    from kupol.jobs.client import Client
+    from kupol.v1.jobs_pb2 import Job
+
+
+def check_scans(scans: Sequence[Path]) -> None:
+    if not scans:
+        raise InputError("name at least one scan")
+    seen = set()
+    for path in scans:
+        try:
+            str(path.absolute()).encode()
+            status = path.stat()
+            if stat.S_ISDIR(status.st_mode):
+                raise InputError(f"{path}: it is a folder; name the scans in it")
+            if not stat.S_ISREG(status.st_mode):
+                raise InputError(f"{path}: it is not a regular file")
+            path.open("rb").close()
+        except UnicodeError:
+            raise InputError(f"{path}: its name is not UTF-8; rename it") from None
+        except FileNotFoundError:
+            raise InputError(f"{path}: no such file") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+        if not status.st_size:
+            raise InputError(f"{path}: the file is empty")
+        if path.resolve() in seen:
+            raise InputError(f"{path}: it is named twice")
+        seen.add(path.resolve())
+
+
+def check_writable(folder: Path) -> None:
+    """Find out now, and not after the job, by trying. Nothing is left behind."""
+    with _staging(folder):
+        pass
+
+
+def deliver(client: Client, job: Job, folder: Path, scans: Sequence[Path] = ()) -> None:
+    """Put a finished job's files in a folder. None is replaced until all have arrived."""
+    from kupol.runtime.states import files_in_order
+
+    files, protected = files_in_order(job), {scan.resolve() for scan in scans}
+    for file in files:
+        name, target = PurePosixPath(file.name), folder / file.name
+        if name.is_absolute() or ".." in name.parts or "\\" in file.name:
+            raise KupolError(f"{client.server}: sent a file name that leads out of {folder}")
+        if target.resolve() in protected:
+            raise InputError(f"{target}: a result would replace this scan; choose another --out")
+        if target.is_dir():
+            raise InputError(f"{target}: a folder is in the way of a result")
+    with _staging(folder) as staging:
+        for index, file in enumerate(files):
+            client.fetch(job.id, file, staging / str(index))
+        for index, file in enumerate(files):
+            (folder / file.name).parent.mkdir(parents=True, exist_ok=True)
+            (staging / str(index)).replace(folder / file.name)
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """A hidden folder inside `folder`. Folders that were made for it go again if they are empty."""
+    missing = list(takewhile(lambda path: not os.path.lexists(path), (folder, *folder.parents)))
+    staging = None
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".kupol-", dir=folder))
+        yield staging
+    except FileExistsError:
+        raise InputError(f"{folder}: cannot write results there: it is not a folder") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
+    finally:
+        if staging:
+            shutil.rmtree(staging, ignore_errors=True)
+        for path in missing:
+            with suppress(OSError):
+                path.rmdir()

@@ -1,0 +1,1 @@
+"""What every service stands on: settings, the bus, blobs, RPC, telemetry and processes."""

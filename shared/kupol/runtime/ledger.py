@@ -1,0 +1,123 @@
+"""Jobs' records in JetStream key-value, and the events that follow from them.
+
+The record is the truth. It changes by revision, and only then is the change announced, under a
+message id made from the record. So whoever finds a change that may not have been announced can
+announce it again, and nothing is lost or doubled.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+from nats.js import errors
+
+from kupol.runtime import metrics
+from kupol.runtime.blobs import is_digest
+from kupol.runtime.bus import JOBS_BUCKET, REQUEST_S, WORK, Bus
+from kupol.runtime.faults import NotFoundError
+from kupol.runtime.states import has_ended, state_name
+from kupol.v1 import events_pb2 as events
+from kupol.v1.jobs_pb2 import JOB_STATE_FAILED, Job
+
+Edit = Callable[[Job], bool]
+"""Changes a job in place and says whether it did. It may be called on its own outcome."""
+
+
+class Ledger:
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+
+    async def get(self, job_id: str) -> Job:
+        return await self.change(job_id, lambda job: False)
+
+    async def change(self, job_id: str, edit: Edit, create: bool = False) -> Job:
+        """Edit a job's newest revision. With `create`, a missing job is edited from blank."""
+        if not is_digest(job_id):
+            raise NotFoundError(f"{job_id[:80]}: no such job")
+
+        async def attempt() -> Job:
+            bucket = self._bus.buckets[JOBS_BUCKET]
+            while True:
+                try:
+                    entry = await bucket.get(job_id)
+                    job, revision = Job.FromString(entry.value or b""), entry.revision
+                except errors.KeyNotFoundError:
+                    # A stream that is still being restored is "not found" too: rule that out.
+                    await self._bus.js.stream_info(f"KV_{JOBS_BUCKET}")
+                    if not create:
+                        raise NotFoundError(f"{job_id}: no such job") from None
+                    job, revision = Job(id=job_id), 0
+                had_ended = has_ended(job)
+                if not edit(job):
+                    return job
+                job.updated.GetCurrentTime()
+                try:
+                    await bucket.update(job_id, job.SerializeToString(), last=revision)
+                except errors.KeyWrongLastSequenceError:
+                    continue
+                if has_ended(job) and not had_ended:
+                    metrics.JOBS.labels(state_name(job)).inc()
+                await self._bus.hint(progress_subject(job_id), events.ProgressEvent())
+                return job
+
+        return await self._bus.persist(attempt)
+
+    async def announce(self, job: Job) -> None:
+        """Publish what the job's record calls for: its stage's turn, or its end."""
+        turn = f"{job.id}.{job.created.ToNanoseconds()}.{job.turn}"
+        if not has_ended(job):
+            await self._bus.publish(_work_subject(job), _work_event(job), turn)
+            return
+        if job.state == JOB_STATE_FAILED and not job.failure.bad_input:
+            letter = events.DeadLetter(reason=job.failure.reason, job=job)
+            await self._bus.publish(f"kupol.dead.job.{job.id}", letter, turn)
+        subject = f"kupol.events.{state_name(job)}.{job.id}"
+        await self._bus.publish(subject, events.JobEvent(job=job), turn)
+
+    async def requeue_if_lost(self, job: Job) -> bool:
+        """Queue an unfinished job again if no event waits for it, and say whether none did."""
+
+        async def is_queued() -> bool:
+            try:
+                await self._bus.js.get_last_msg(WORK, _work_subject(job))
+            except errors.NotFoundError:
+                return False
+            return True
+
+        if await self._bus.persist(is_queued) or await self.get(job.id) != job:
+            return False
+        await self._bus.publish(_work_subject(job), _work_event(job), f"{job.id}.{time.time_ns()}")
+        return True
+
+    async def unfinished(self) -> int:
+        """How many jobs wait or run: each has one event in the work stream."""
+        return (await self._bus.persist(lambda: self._bus.js.stream_info(WORK))).state.messages
+
+    async def all(self) -> list[Job]:
+        async def read() -> list[Job]:
+            watcher = await self._bus.buckets[JOBS_BUCKET].watchall(ignore_deletes=True)
+            jobs = {}
+            try:
+                while entry := await watcher.updates(timeout=REQUEST_S):
+                    jobs[entry.key] = Job.FromString(entry.value or b"")
+            finally:
+                await watcher.stop()
+            return list(jobs.values())
+
+        return await self._bus.persist(read)
+
+    async def forget(self, job_id: str) -> None:
+        await self._bus.remove(JOBS_BUCKET, job_id)
+
+
+def progress_subject(job_id: str) -> str:
+    return f"kupol.progress.{job_id}"
+
+
+def _work_subject(job: Job) -> str:
+    return f"kupol.work.{job.stage}.{job.id}"
+
+
+def _work_event(job: Job) -> events.WorkEvent:
+    return events.WorkEvent(job_id=job.id, turn=job.turn)

@@ -1,0 +1,84 @@
+"""A private stack for one command: a real NATS server, and the services in this process."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from kupol.errors import KupolError
+from kupol.jobs.client import Client
+from kupol.runtime import registry
+from kupol.runtime.children import Child, nats_command, nats_url
+from kupol.runtime.faults import reason_of
+from kupol.runtime.host import Host
+from kupol.runtime.settings import Settings
+from kupol.runtime.threads import in_background, in_thread, wait_for_event
+
+CONCURRENCY = 2
+"""Fits at once in each recognizer. They share one interpreter, so more would only queue."""
+STOP_S = 10.0
+
+
+@contextmanager
+def private_stack(services: Sequence[str], scans: Sequence[Path]) -> Iterator[Client]:
+    """Run the front door, and the named services in the order in which a job needs them.
+
+    Only the front door is waited for. The rest are imported while it reads the scan, and their
+    events wait in JetStream until they are up. Nothing is left running or stored at the end.
+    """
+    token = secrets.token_hex(16)  # loopback is open to the machine's other users
+    with ExitStack() as stack:
+        temporary = TemporaryDirectory(prefix="kupol-", ignore_cleanup_errors=True)
+        folder = Path(stack.enter_context(temporary))
+        nats = Child(nats_command(folder, token=token), log=folder / "nats.log", litter=folder)
+        stack.callback(nats.stop)
+        settings = Settings(
+            token=token,
+            nats_url=(nats_url(nats, folder),),
+            nats_token=token,
+            blobs=str(folder / "blobs"),
+            roots=tuple(str(scan.resolve()) for scan in scans),
+            concurrency=CONCURRENCY,
+            # No other replica could do better, and the same input would fail in the same way.
+            max_attempts=1,
+            lease_s=Settings.stage_timeout_s,
+            call_timeout_s=600.0,
+        )
+        host = in_background(_make_host(settings, folder)).result()
+        stack.callback(lambda: in_background(host.stop(0)).result(STOP_S))
+        front_door: Future[str] = Future()
+        stack.callback(in_background(_run(host, services, nats, front_door)).cancel)
+
+        def check() -> None:
+            if host.fault:
+                raise KupolError(host.fault)
+
+        yield stack.enter_context(Client(front_door.result(), token, in_place=True, check=check))
+
+
+async def _make_host(settings: Settings, folder: Path) -> Host:
+    return Host(settings, folder, private=True)
+
+
+async def _run(host: Host, services: Sequence[str], nats: Child, front_door: Future[str]) -> None:
+    host.use_bus()
+    for name in (registry.FRONT_DOOR, *services):
+        try:
+            address = await host.start(await in_thread(registry.load_service, name))
+        except Exception as error:
+            host.retire(f"the {name} service cannot start: {reason_of(error)}")
+            break
+        if name == registry.FRONT_DOOR:
+            front_door.set_result(address)
+        elif name in registry.recognizer_names():
+            host.balancer.targets.append(address)
+    if not front_door.done():
+        front_door.set_exception(KupolError(host.fault))
+    while not await wait_for_event(host.stopping, 0.2):
+        if not nats.alive:
+            host.retire("nats-server ended in the middle of the job")
+    await host.stop(0)

@@ -1,0 +1,210 @@
+"""A service that takes its turn at jobs, and the worker that makes each turn count once."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import grpc
+from google.protobuf.message import DecodeError
+from nats.aio.msg import Msg
+
+from kupol.errors import InputError, KupolError
+from kupol.runtime import metrics, tracing
+from kupol.runtime.blobs import digest_of, job_key
+from kupol.runtime.bus import WORK, quietly
+from kupol.runtime.faults import NotFoundError, StoppedError, UnavailableError, reason_of
+from kupol.runtime.host import Host
+from kupol.runtime.logs import current_job
+from kupol.runtime.states import is_at
+from kupol.runtime.task import Finished, Handover, Task
+from kupol.runtime.threads import in_thread
+from kupol.v1 import jobs_pb2 as pb
+from kupol.v1.events_pb2 import WorkEvent
+
+CANCEL_CHECK_S = 2.0
+MAX_TURNS = 1000
+"""Stages may hand a job back and forth, but not for ever."""
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`run` must give the same outcome each time that it is given the same records."""
+
+    name: str
+    run: Callable[[Task], Handover | Finished]
+
+    def attach(self, host: Host, server: grpc.aio.Server) -> tuple[str, ...]:
+        host.use_bus()
+        for _ in range(host.settings.concurrency):
+            host.spawn(_Worker(self, host).work())
+        return ()
+
+
+class _Worker:
+    def __init__(self, stage: Stage, host: Host) -> None:
+        self._stage, self._host = stage, host
+        self._settings, self._ledger = host.settings, host.ledger
+
+    async def work(self) -> None:
+        name, bus = self._stage.name, self._host.bus
+        async for message in bus.messages(WORK, name, f"kupol.work.{name}.*", self._host.stopping):
+            lease = asyncio.create_task(bus.keep_leased(message))
+            try:
+                event = WorkEvent.FromString(message.data)
+                current_job.set(event.job_id)
+                with tracing.span(f"stage {name}", message.headers):
+                    delay_s = await self._take_turn(event)
+            except (DecodeError, NotFoundError) as error:
+                log.warning("dropped an event: %s", reason_of(error))
+                delay_s = None
+            except UnavailableError as error:
+                log.warning("%s", error)
+                delay_s = self._settings.backoff_s
+            except asyncio.CancelledError:
+                await quietly(message.nak())
+                raise
+            finally:
+                lease.cancel()
+                current_job.set("")
+            await _settle(message, delay_s)
+
+    async def _take_turn(self, event: WorkEvent) -> float | None:
+        """Returns the seconds after which to try again, or None if the event is dealt with."""
+        job = await self._ledger.get(event.job_id)
+        if job.turn < event.turn:
+            raise NotFoundError("the event is ahead of its job")
+        if is_at(job, event.turn):
+            try:
+                job = await self._attempt(job)
+            except StoppedError:
+                job = await self._ledger.change(job.id, lambda now: _put_back(now, event.turn))
+                if is_at(job, event.turn):
+                    return 0.0
+        if is_at(job, event.turn):
+            return self._settings.pause_s(job.attempts)
+        # Whoever moved the job on may have died before saying so.
+        if job.turn <= event.turn + 1:
+            if job.state == pb.JOB_STATE_DONE:
+                await in_thread(self._drop_records, job)
+            await self._ledger.announce(job)
+        return None
+
+    async def _attempt(self, job: pb.Job) -> pb.Job:
+        name, turn, attempt = self._stage.name, job.turn, job.attempts + 1
+        if attempt > self._settings.max_attempts:
+            return await self._fail(job, KupolError("its process ended in the middle of the work"))
+
+        def begin(now: pb.Job) -> bool:
+            # Counted before the work, so that a job that kills its process is given up too.
+            if wanted := is_at(now, turn):
+                now.state, now.attempts = pb.JOB_STATE_RUNNING, attempt
+            return wanted
+
+        job = await self._ledger.change(job.id, begin)
+        if not is_at(job, turn):
+            return job
+        log.info("began", extra={"fields": {"attempt": attempt, "checkpoints": job.checkpoints}})
+        started = time.monotonic()
+        try:
+            outcome = await self._run(job)
+        except StoppedError:
+            raise
+        except Exception as error:
+            return await self._fail(job, error)
+        seconds = time.monotonic() - started
+
+        def hand_over(now: pb.Job) -> bool:
+            if wanted := is_at(now, turn):
+                now.MergeFrom(outcome)
+                now.turn, now.checkpoints, now.attempts = turn + 1, 0, 0
+                now.times.add(stage=name, seconds=seconds)
+                now.ClearField("failure")
+            return wanted
+
+        metrics.STAGE_SECONDS.labels(name).observe(seconds)
+        log.info("finished", extra={"fields": {"seconds": round(seconds, 3)}})
+        return await self._ledger.change(job.id, hand_over)
+
+    async def _run(self, job: pb.Job) -> pb.Job:
+        """Run the stage, and return the fields of the job that its outcome changes."""
+        if len(job.times) >= MAX_TURNS:
+            raise KupolError(f"the job has changed hands {MAX_TURNS} times without an end")
+        deadline = time.monotonic() + self._settings.stage_timeout_s
+        with TemporaryDirectory(dir=self._host.scratch, ignore_cleanup_errors=True) as scratch:
+            task = Task(self._host, job, Path(scratch))
+            work = in_thread(self._compute, job.id, task)
+            try:
+                while not (await asyncio.wait([work], timeout=CANCEL_CHECK_S))[0]:
+                    if time.monotonic() > deadline:
+                        limit = self._settings.stage_timeout_s
+                        self._host.retire(f"a stage has been stuck for {limit:g} s")
+                        raise KupolError(f"it took more than {limit:g} s")
+                    with suppress(UnavailableError, NotFoundError):
+                        if not is_at(await self._ledger.get(job.id), job.turn):
+                            task.abandon()
+                return work.result()
+            finally:
+                task.abandon()
+                work.cancel()
+
+    def _compute(self, job_id: str, task: Task) -> pb.Job:
+        with tracing.span("compute"):
+            outcome = self._stage.run(task)
+        if isinstance(outcome, Handover):
+            stored = {
+                type(outcome.record).__name__: self._host.records.save(job_id, outcome.record)
+            }
+            return pb.Job(state=pb.JOB_STATE_QUEUED, stage=outcome.stage, records=stored)
+        done = pb.Job(state=pb.JOB_STATE_DONE)
+        for path in sorted(filter(Path.is_file, outcome.folder.rglob("*"))):
+            name, sha256 = path.relative_to(outcome.folder).as_posix(), digest_of(path)
+            self._host.blobs.put(job_key(job_id, sha256), path)
+            done.files.add(name=name, sha256=sha256, size=path.stat().st_size)
+        return done
+
+    async def _fail(self, job: pb.Job, error: Exception) -> pb.Job:
+        bad_input, reason = isinstance(error, InputError), reason_of(error)
+        log.error("failed: %s", reason, exc_info=None if isinstance(error, KupolError) else error)
+        metrics.STAGE_FAILURES.labels(self._stage.name).inc()
+        if not bad_input:
+            reason = f"{job.spec.name}: the {self._stage.name} stage failed: {reason}"
+        elif not any(scan.name in reason for scan in job.spec.scans):
+            reason = f"{job.spec.name}: {reason}"
+
+        def note(now: pb.Job) -> bool:
+            if wanted := is_at(now, job.turn):
+                spent = bad_input or now.attempts >= self._settings.max_attempts
+                now.state = pb.JOB_STATE_FAILED if spent else pb.JOB_STATE_QUEUED
+                now.failure.reason, now.failure.bad_input = reason, bad_input
+            return wanted
+
+        return await self._ledger.change(job.id, note)
+
+    def _drop_records(self, job: pb.Job) -> None:
+        """A finished job needs only its files. What this misses expires with the job."""
+        kept = {job_key(job.id, file.sha256) for file in job.files}
+        try:
+            keys = {entry.key for entry in self._host.blobs.entries(f"jobs/{job.id}")}
+            self._host.blobs.delete(sorted(keys - kept))
+        except Exception as error:
+            log.warning("cannot remove the job's records: %s", reason_of(error))
+
+
+def _put_back(job: pb.Job, turn: int) -> bool:
+    """Being told to stop is no fault of the job's, so it costs no try."""
+    if wanted := is_at(job, turn):
+        job.state, job.attempts = pb.JOB_STATE_QUEUED, 0
+    return wanted
+
+
+async def _settle(message: Msg, delay_s: float | None) -> None:
+    await quietly(message.ack() if delay_s is None else message.nak(delay_s))

@@ -1,0 +1,160 @@
+"""NATS and a child process for each replica of each service, started again when they end."""
+
+from __future__ import annotations
+
+import fcntl
+import logging
+import os
+import shutil
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from kupol.errors import InputError
+from kupol.runtime import registry
+from kupol.runtime.children import Child, free_ports, nats_command
+from kupol.runtime.settings import Settings, read_settings, split_address
+
+FIRST_PAUSE_S, LAST_PAUSE_S = 0.2, 30.0
+"""The wait before a restart doubles between these, while a process keeps ending at once."""
+STEADY_S = 10.0
+"""A process that has run this long did not end for its settings."""
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Member:
+    """One supervised process. `scratch` is emptied before each start."""
+
+    name: str
+    command: list[str]
+    environment: dict[str, str] = field(default_factory=dict)
+    log: Path | None = None
+    scratch: Path | None = None
+    child: Child | None = None
+    _started: float = 0.0
+    _due: float = 0.0
+    _pause_s: float = FIRST_PAUSE_S
+
+    def keep_running(self) -> None:
+        now = time.monotonic()
+        if self.child and not self.child.alive:
+            self.child.stop()
+            status, self.child = self.child.process.returncode, None
+            steady = now - self._started > STEADY_S
+            self._pause_s = FIRST_PAUSE_S if steady else min(2 * self._pause_s, LAST_PAUSE_S)
+            self._due = now + self._pause_s
+            log.warning("ended", extra={"fields": {"process": self.name, "status": status}})
+        if self.child is None and now >= self._due:
+            environment = {**os.environ, **self.environment}
+            if self.scratch:
+                shutil.rmtree(self.scratch, ignore_errors=True)
+                self.scratch.mkdir(parents=True, exist_ok=True)
+                environment["TMPDIR"] = str(self.scratch)
+            self.child, self._started = Child(self.command, environment, self.log), now
+            pid = self.child.process.pid
+            log.info("started", extra={"fields": {"process": self.name, "pid": pid}})
+
+
+def run_stack(
+    data: Path, listen: str, replicas: Mapping[str, int], nats_port: int, metrics_port: int
+) -> None:
+    """Run until SIGTERM or Ctrl-C, then drain the services and stop NATS."""
+    if replicas.get(registry.FRONT_DOOR) == 0:
+        raise InputError(f"--replicas: {registry.FRONT_DOOR} is the front door, and must run")
+    settings = read_settings({**os.environ, "KUPOL_LISTEN": listen})
+    if not split_address(listen)[1]:
+        raise InputError(f"--listen {listen}: name a port, for clients to find after a restart")
+    data = data.absolute()
+    stopping = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, lambda *_: stopping.set())
+    with _locked(data):
+        _check_free(listen)
+        members = _members(data, settings, replicas, nats_port, metrics_port)
+        try:
+            while not stopping.is_set():
+                for member in members:
+                    member.keep_running()
+                time.sleep(0.1)
+        finally:
+            log.info("draining")
+            _drain(members, settings.drain_s)
+
+
+def _members(
+    data: Path, settings: Settings, replicas: Mapping[str, int], nats_port: int, metrics_port: int
+) -> list[Member]:
+    wanted = [(name, n) for name in registry.service_names() for n in range(replicas.get(name, 1))]
+    spare_port, *ports = free_ports(len(wanted) + 1)
+    addresses = {key: f"127.0.0.1:{port}" for key, port in zip(wanted, ports, strict=True)}
+    recognizers = [at for (name, _), at in addresses.items() if name in registry.recognizer_names()]
+    shared = {
+        "KUPOL_BLOBS": settings.blobs or str(data / "blobs"),
+        "KUPOL_RECOGNIZERS": ",".join([*recognizers, *settings.recognizers]),
+    }
+    members = []
+    if not os.environ.get("KUPOL_NATS_URL"):
+        port, folder = nats_port or spare_port, data / "nats"
+        _check_free(f"127.0.0.1:{port}")
+        durable = {"store_dir": str(folder), "sync_interval": "always"}
+        command = nats_command(folder, port, settings.nats_token, jetstream=durable)
+        members.append(Member("nats", command, log=folder / "nats.log"))
+        shared["KUPOL_NATS_URL"] = f"nats://127.0.0.1:{port}"
+        log.info("NATS is at %s", shared["KUPOL_NATS_URL"])
+    host = settings.listen.rpartition(":")[0]
+    for index, ((name, replica), address) in enumerate(addresses.items()):
+        own = {"KUPOL_METRICS_LISTEN": f"{host}:{metrics_port + index}" if metrics_port else ""}
+        if (name, replica) == (registry.FRONT_DOOR, 0):
+            own["KUPOL_LISTEN"] = settings.listen
+        else:
+            # Calls between the services never leave the machine.
+            own |= {"KUPOL_LISTEN": address, "KUPOL_TLS_CERT": "", "KUPOL_TLS_KEY": ""}
+        command, label = [sys.executable, "-m", "kupol", "serve", name], f"{name}-{replica}"
+        members.append(Member(label, command, shared | own, scratch=data / "tmp" / label))
+    return members
+
+
+def _drain(members: list[Member], drain_s: float) -> None:
+    """Stages go first, since they need the recognizers and NATS to finish their work."""
+    last = ("nats", *registry.recognizer_names())
+    stages = [m.child for m in members if m.child and m.name.rsplit("-", 1)[0] not in last]
+    for child in stages:
+        child.process.terminate()
+    deadline = time.monotonic() + drain_s + 5
+    while any(child.alive for child in stages) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    for member in reversed(members):
+        if member.child:
+            member.child.stop(0 if member.child in stages else 5)
+
+
+@contextmanager
+def _locked(data: Path) -> Iterator[None]:
+    try:
+        data.mkdir(parents=True, exist_ok=True)
+        lock = (data / "lock").open("w")
+    except OSError as error:
+        raise InputError(f"{data}: cannot write there: {error.strerror}") from None
+    with lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{data}: another `kupol up` is using this folder") from None
+        yield
+
+
+def _check_free(address: str) -> None:
+    family = socket.AF_INET6 if address.startswith("[") else socket.AF_INET
+    try:
+        socket.create_server(split_address(address), family=family).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
+        raise InputError(f"{address}: cannot listen there: {cause}") from None

@@ -1,0 +1,395 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Array(_message.Message):
+    __slots__ = ("dtype", "shape", "data")
+    DTYPE_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    dtype: str
+    shape: _containers.RepeatedScalarFieldContainer[int]
+    data: bytes
+    def __init__(self, dtype: _Optional[str] = ..., shape: _Optional[_Iterable[int]] = ..., data: _Optional[bytes] = ...) -> None: ...
+
+class ArrayEntry(_message.Message):
+    __slots__ = ("key", "value")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    value: Array
+    def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+
+class BoxEntry(_message.Message):
+    __slots__ = ("key", "value")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    value: Box
+    def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Box, _Mapping]] = ...) -> None: ...
+
+class MeasureEntry(_message.Message):
+    __slots__ = ("key", "value")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    value: Measure
+    def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Measure, _Mapping]] = ...) -> None: ...
+
+class NumberEntry(_message.Message):
+    __slots__ = ("key", "value")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    value: float
+    def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+
+class TextEntry(_message.Message):
+    __slots__ = ("key", "value")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    value: str
+    def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+
+class ReadOptions(_message.Message):
+    __slots__ = ("crs", "unit", "up")
+    CRS_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    UP_FIELD_NUMBER: _ClassVar[int]
+    crs: str
+    unit: str
+    up: str
+    def __init__(self, crs: _Optional[str] = ..., unit: _Optional[str] = ..., up: _Optional[str] = ...) -> None: ...
+
+class Options(_message.Message):
+    __slots__ = ("read", "pick", "region", "epoch", "settings", "catalogue", "formats")
+    READ_FIELD_NUMBER: _ClassVar[int]
+    PICK_FIELD_NUMBER: _ClassVar[int]
+    REGION_FIELD_NUMBER: _ClassVar[int]
+    EPOCH_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    CATALOGUE_FIELD_NUMBER: _ClassVar[int]
+    FORMATS_FIELD_NUMBER: _ClassVar[int]
+    read: ReadOptions
+    pick: _containers.RepeatedScalarFieldContainer[float]
+    region: str
+    epoch: str
+    settings: _containers.RepeatedCompositeFieldContainer[TextEntry]
+    catalogue: str
+    formats: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, read: _Optional[_Union[ReadOptions, _Mapping]] = ..., pick: _Optional[_Iterable[float]] = ..., region: _Optional[str] = ..., epoch: _Optional[str] = ..., settings: _Optional[_Iterable[_Union[TextEntry, _Mapping]]] = ..., catalogue: _Optional[str] = ..., formats: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Source(_message.Message):
+    __slots__ = ("name", "format", "points")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    FORMAT_FIELD_NUMBER: _ClassVar[int]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    format: str
+    points: int
+    def __init__(self, name: _Optional[str] = ..., format: _Optional[str] = ..., points: _Optional[int] = ...) -> None: ...
+
+class Cloud(_message.Message):
+    __slots__ = ("points", "normals", "heights", "ground", "origin", "spacing_m", "noise_m", "crs", "sources", "warnings")
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    NORMALS_FIELD_NUMBER: _ClassVar[int]
+    HEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    GROUND_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    SPACING_M_FIELD_NUMBER: _ClassVar[int]
+    NOISE_M_FIELD_NUMBER: _ClassVar[int]
+    CRS_FIELD_NUMBER: _ClassVar[int]
+    SOURCES_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    points: Array
+    normals: Array
+    heights: Array
+    ground: Array
+    origin: Array
+    spacing_m: float
+    noise_m: float
+    crs: str
+    sources: _containers.RepeatedCompositeFieldContainer[Source]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, points: _Optional[_Union[Array, _Mapping]] = ..., normals: _Optional[_Union[Array, _Mapping]] = ..., heights: _Optional[_Union[Array, _Mapping]] = ..., ground: _Optional[_Union[Array, _Mapping]] = ..., origin: _Optional[_Union[Array, _Mapping]] = ..., spacing_m: _Optional[float] = ..., noise_m: _Optional[float] = ..., crs: _Optional[str] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Loft(_message.Message):
+    __slots__ = ("center", "yaw_deg", "outline", "levels")
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    YAW_DEG_FIELD_NUMBER: _ClassVar[int]
+    OUTLINE_FIELD_NUMBER: _ClassVar[int]
+    LEVELS_FIELD_NUMBER: _ClassVar[int]
+    center: Array
+    yaw_deg: float
+    outline: Array
+    levels: Array
+    def __init__(self, center: _Optional[_Union[Array, _Mapping]] = ..., yaw_deg: _Optional[float] = ..., outline: _Optional[_Union[Array, _Mapping]] = ..., levels: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+
+class Box(_message.Message):
+    __slots__ = ("center", "size", "yaw_deg")
+    CENTER_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    YAW_DEG_FIELD_NUMBER: _ClassVar[int]
+    center: Array
+    size: Array
+    yaw_deg: float
+    def __init__(self, center: _Optional[_Union[Array, _Mapping]] = ..., size: _Optional[_Union[Array, _Mapping]] = ..., yaw_deg: _Optional[float] = ...) -> None: ...
+
+class Measure(_message.Message):
+    __slots__ = ("value", "sigma", "source", "low", "high")
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    SIGMA_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    value: float
+    sigma: float
+    source: str
+    low: float
+    high: float
+    def __init__(self, value: _Optional[float] = ..., sigma: _Optional[float] = ..., source: _Optional[str] = ..., low: _Optional[float] = ..., high: _Optional[float] = ...) -> None: ...
+
+class Alternative(_message.Message):
+    __slots__ = ("form", "probability")
+    FORM_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    form: str
+    probability: float
+    def __init__(self, form: _Optional[str] = ..., probability: _Optional[float] = ...) -> None: ...
+
+class Part(_message.Message):
+    __slots__ = ("id", "kind", "form", "lofts", "measures", "parent", "status", "probability", "presence", "alternatives", "evidence", "points", "residual_m", "scanned_share", "standing_m2", "missing_m2", "unscanned_m2", "profile")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    FORM_FIELD_NUMBER: _ClassVar[int]
+    LOFTS_FIELD_NUMBER: _ClassVar[int]
+    MEASURES_FIELD_NUMBER: _ClassVar[int]
+    PARENT_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    PRESENCE_FIELD_NUMBER: _ClassVar[int]
+    ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
+    EVIDENCE_FIELD_NUMBER: _ClassVar[int]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    RESIDUAL_M_FIELD_NUMBER: _ClassVar[int]
+    SCANNED_SHARE_FIELD_NUMBER: _ClassVar[int]
+    STANDING_M2_FIELD_NUMBER: _ClassVar[int]
+    MISSING_M2_FIELD_NUMBER: _ClassVar[int]
+    UNSCANNED_M2_FIELD_NUMBER: _ClassVar[int]
+    PROFILE_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    kind: str
+    form: str
+    lofts: _containers.RepeatedCompositeFieldContainer[Loft]
+    measures: _containers.RepeatedCompositeFieldContainer[MeasureEntry]
+    parent: str
+    status: str
+    probability: float
+    presence: float
+    alternatives: _containers.RepeatedCompositeFieldContainer[Alternative]
+    evidence: str
+    points: int
+    residual_m: float
+    scanned_share: float
+    standing_m2: float
+    missing_m2: float
+    unscanned_m2: float
+    profile: Array
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., form: _Optional[str] = ..., lofts: _Optional[_Iterable[_Union[Loft, _Mapping]]] = ..., measures: _Optional[_Iterable[_Union[MeasureEntry, _Mapping]]] = ..., parent: _Optional[str] = ..., status: _Optional[str] = ..., probability: _Optional[float] = ..., presence: _Optional[float] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., evidence: _Optional[str] = ..., points: _Optional[int] = ..., residual_m: _Optional[float] = ..., scanned_share: _Optional[float] = ..., standing_m2: _Optional[float] = ..., missing_m2: _Optional[float] = ..., unscanned_m2: _Optional[float] = ..., profile: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+
+class Hashes(_message.Message):
+    __slots__ = ("axis_deg", "box", "projections", "zones", "details")
+    AXIS_DEG_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    PROJECTIONS_FIELD_NUMBER: _ClassVar[int]
+    ZONES_FIELD_NUMBER: _ClassVar[int]
+    DETAILS_FIELD_NUMBER: _ClassVar[int]
+    axis_deg: float
+    box: Box
+    projections: Array
+    zones: _containers.RepeatedCompositeFieldContainer[ArrayEntry]
+    details: _containers.RepeatedCompositeFieldContainer[ArrayEntry]
+    def __init__(self, axis_deg: _Optional[float] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., projections: _Optional[_Union[Array, _Mapping]] = ..., zones: _Optional[_Iterable[_Union[ArrayEntry, _Mapping]]] = ..., details: _Optional[_Iterable[_Union[ArrayEntry, _Mapping]]] = ...) -> None: ...
+
+class TemplateMatch(_message.Message):
+    __slots__ = ("template", "constructions", "altar_deg", "turns", "scores", "boxes", "scan_hash", "template_hash")
+    TEMPLATE_FIELD_NUMBER: _ClassVar[int]
+    CONSTRUCTIONS_FIELD_NUMBER: _ClassVar[int]
+    ALTAR_DEG_FIELD_NUMBER: _ClassVar[int]
+    TURNS_FIELD_NUMBER: _ClassVar[int]
+    SCORES_FIELD_NUMBER: _ClassVar[int]
+    BOXES_FIELD_NUMBER: _ClassVar[int]
+    SCAN_HASH_FIELD_NUMBER: _ClassVar[int]
+    TEMPLATE_HASH_FIELD_NUMBER: _ClassVar[int]
+    template: str
+    constructions: _containers.RepeatedCompositeFieldContainer[NumberEntry]
+    altar_deg: float
+    turns: Array
+    scores: _containers.RepeatedCompositeFieldContainer[NumberEntry]
+    boxes: _containers.RepeatedCompositeFieldContainer[BoxEntry]
+    scan_hash: Array
+    template_hash: Array
+    def __init__(self, template: _Optional[str] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., altar_deg: _Optional[float] = ..., turns: _Optional[_Union[Array, _Mapping]] = ..., scores: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., boxes: _Optional[_Iterable[_Union[BoxEntry, _Mapping]]] = ..., scan_hash: _Optional[_Union[Array, _Mapping]] = ..., template_hash: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+
+class Cell(_message.Message):
+    __slots__ = ("id", "kind", "box", "outline", "parent", "twins", "broken", "state")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    OUTLINE_FIELD_NUMBER: _ClassVar[int]
+    PARENT_FIELD_NUMBER: _ClassVar[int]
+    TWINS_FIELD_NUMBER: _ClassVar[int]
+    BROKEN_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    kind: str
+    box: Box
+    outline: Array
+    parent: str
+    twins: str
+    broken: bool
+    state: str
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., outline: _Optional[_Union[Array, _Mapping]] = ..., parent: _Optional[str] = ..., twins: _Optional[str] = ..., broken: _Optional[bool] = ..., state: _Optional[str] = ...) -> None: ...
+
+class Layout(_message.Message):
+    __slots__ = ("altar_deg", "altar_probability", "constructions", "cells", "match", "mirror_y", "lost_share", "warnings")
+    ALTAR_DEG_FIELD_NUMBER: _ClassVar[int]
+    ALTAR_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    CONSTRUCTIONS_FIELD_NUMBER: _ClassVar[int]
+    CELLS_FIELD_NUMBER: _ClassVar[int]
+    MATCH_FIELD_NUMBER: _ClassVar[int]
+    MIRROR_Y_FIELD_NUMBER: _ClassVar[int]
+    LOST_SHARE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    altar_deg: float
+    altar_probability: float
+    constructions: _containers.RepeatedCompositeFieldContainer[NumberEntry]
+    cells: _containers.RepeatedCompositeFieldContainer[Cell]
+    match: TemplateMatch
+    mirror_y: float
+    lost_share: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, altar_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., cells: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., mirror_y: _Optional[float] = ..., lost_share: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Request(_message.Message):
+    __slots__ = ("cell", "altar_deg", "forms", "neighbours", "others", "mirror_y")
+    CELL_FIELD_NUMBER: _ClassVar[int]
+    ALTAR_DEG_FIELD_NUMBER: _ClassVar[int]
+    FORMS_FIELD_NUMBER: _ClassVar[int]
+    NEIGHBOURS_FIELD_NUMBER: _ClassVar[int]
+    OTHERS_FIELD_NUMBER: _ClassVar[int]
+    MIRROR_Y_FIELD_NUMBER: _ClassVar[int]
+    cell: Cell
+    altar_deg: float
+    forms: _containers.RepeatedCompositeFieldContainer[NumberEntry]
+    neighbours: _containers.RepeatedCompositeFieldContainer[Part]
+    others: _containers.RepeatedCompositeFieldContainer[Cell]
+    mirror_y: float
+    def __init__(self, cell: _Optional[_Union[Cell, _Mapping]] = ..., altar_deg: _Optional[float] = ..., forms: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., neighbours: _Optional[_Iterable[_Union[Part, _Mapping]]] = ..., others: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., mirror_y: _Optional[float] = ...) -> None: ...
+
+class Candidate(_message.Message):
+    __slots__ = ("part", "log_likelihood")
+    PART_FIELD_NUMBER: _ClassVar[int]
+    LOG_LIKELIHOOD_FIELD_NUMBER: _ClassVar[int]
+    part: Part
+    log_likelihood: float
+    def __init__(self, part: _Optional[_Union[Part, _Mapping]] = ..., log_likelihood: _Optional[float] = ...) -> None: ...
+
+class Answer(_message.Message):
+    __slots__ = ("candidates", "opened")
+    CANDIDATES_FIELD_NUMBER: _ClassVar[int]
+    OPENED_FIELD_NUMBER: _ClassVar[int]
+    candidates: _containers.RepeatedCompositeFieldContainer[Candidate]
+    opened: _containers.RepeatedCompositeFieldContainer[Cell]
+    def __init__(self, candidates: _Optional[_Iterable[_Union[Candidate, _Mapping]]] = ..., opened: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ...) -> None: ...
+
+class Step(_message.Message):
+    __slots__ = ("pending", "recognized", "dropped")
+    PENDING_FIELD_NUMBER: _ClassVar[int]
+    RECOGNIZED_FIELD_NUMBER: _ClassVar[int]
+    DROPPED_FIELD_NUMBER: _ClassVar[int]
+    pending: _containers.RepeatedScalarFieldContainer[str]
+    recognized: _containers.RepeatedScalarFieldContainer[str]
+    dropped: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, pending: _Optional[_Iterable[str]] = ..., recognized: _Optional[_Iterable[str]] = ..., dropped: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Growth(_message.Message):
+    __slots__ = ("layout", "cells", "parts", "steps", "rounds", "warnings")
+    LAYOUT_FIELD_NUMBER: _ClassVar[int]
+    CELLS_FIELD_NUMBER: _ClassVar[int]
+    PARTS_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    ROUNDS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    layout: Layout
+    cells: _containers.RepeatedCompositeFieldContainer[Cell]
+    parts: _containers.RepeatedCompositeFieldContainer[Part]
+    steps: _containers.RepeatedCompositeFieldContainer[Step]
+    rounds: int
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, layout: _Optional[_Union[Layout, _Mapping]] = ..., cells: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., parts: _Optional[_Iterable[_Union[Part, _Mapping]]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., rounds: _Optional[int] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Church(_message.Message):
+    __slots__ = ("construction", "parts", "probability", "summary")
+    CONSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    PARTS_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    construction: str
+    parts: _containers.RepeatedCompositeFieldContainer[Part]
+    probability: float
+    summary: str
+    def __init__(self, construction: _Optional[str] = ..., parts: _Optional[_Iterable[_Union[Part, _Mapping]]] = ..., probability: _Optional[float] = ..., summary: _Optional[str] = ...) -> None: ...
+
+class Proposal(_message.Message):
+    __slots__ = ("growth", "churches", "constructions", "warnings")
+    GROWTH_FIELD_NUMBER: _ClassVar[int]
+    CHURCHES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRUCTIONS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    growth: Growth
+    churches: _containers.RepeatedCompositeFieldContainer[Church]
+    constructions: _containers.RepeatedCompositeFieldContainer[NumberEntry]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, growth: _Optional[_Union[Growth, _Mapping]] = ..., churches: _Optional[_Iterable[_Union[Church, _Mapping]]] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Reconstruction(_message.Message):
+    __slots__ = ("church", "rivals", "constructions", "altar_azimuth_deg", "altar_probability", "origin", "crs", "explained_share", "missing_volume_m3", "lost_vertices", "lost_faces", "steps", "match", "sources", "options", "warnings")
+    CHURCH_FIELD_NUMBER: _ClassVar[int]
+    RIVALS_FIELD_NUMBER: _ClassVar[int]
+    CONSTRUCTIONS_FIELD_NUMBER: _ClassVar[int]
+    ALTAR_AZIMUTH_DEG_FIELD_NUMBER: _ClassVar[int]
+    ALTAR_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    CRS_FIELD_NUMBER: _ClassVar[int]
+    EXPLAINED_SHARE_FIELD_NUMBER: _ClassVar[int]
+    MISSING_VOLUME_M3_FIELD_NUMBER: _ClassVar[int]
+    LOST_VERTICES_FIELD_NUMBER: _ClassVar[int]
+    LOST_FACES_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    MATCH_FIELD_NUMBER: _ClassVar[int]
+    SOURCES_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    church: Church
+    rivals: _containers.RepeatedCompositeFieldContainer[Church]
+    constructions: _containers.RepeatedCompositeFieldContainer[NumberEntry]
+    altar_azimuth_deg: float
+    altar_probability: float
+    origin: Array
+    crs: str
+    explained_share: float
+    missing_volume_m3: float
+    lost_vertices: Array
+    lost_faces: Array
+    steps: _containers.RepeatedCompositeFieldContainer[Step]
+    match: TemplateMatch
+    sources: _containers.RepeatedCompositeFieldContainer[Source]
+    options: Options
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, church: _Optional[_Union[Church, _Mapping]] = ..., rivals: _Optional[_Iterable[_Union[Church, _Mapping]]] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., altar_azimuth_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., origin: _Optional[_Union[Array, _Mapping]] = ..., crs: _Optional[str] = ..., explained_share: _Optional[float] = ..., missing_volume_m3: _Optional[float] = ..., lost_vertices: _Optional[_Union[Array, _Mapping]] = ..., lost_faces: _Optional[_Union[Array, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
