@@ -52,6 +52,13 @@ _USUAL: dict[str, tuple[str, ...]] = {
 """Roofs that the catalogue seldom records, and the forms that suit them."""
 
 _USUAL_ODDS = 8.0
+
+PLAN_OF = {"cube": "rectangle", "cross": "cross", "octagon": "octagon", "rotunda": "circle"}
+"""The plan that gives a construction its name. A ship may have any."""
+
+_DEFINITION_CHURCHES = 40.0
+"""What that definition is worth, so that a rare construction does not fall back to a cube's."""
+
 _LARGEST_FACTOR = 10**6
 
 Given = tuple[tuple[str, str], ...]
@@ -101,6 +108,10 @@ class Canon:
             for record in self.records:
                 if all(name in record for name in names):
                     counts[tuple(self.values[name].index(record[name]) for name in names)] += 1
+            if names == ("construction", "main_space"):
+                for construction, plan in PLAN_OF.items():
+                    at = VALUES["construction"].index(construction), VALUES[variable].index(plan)
+                    counts[at] += _DEFINITION_CHURCHES
             counts += FALLBACK_CHURCHES * table[..., None, :] if depth else _ROOT_CHURCHES * table
             table = counts / counts.sum(-1, keepdims=True)
         return table

@@ -1,0 +1,46 @@
+"""`kupol simulate`: a scan of a made-up church, with its truth."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from kupol.simulate.recipe import CHURCHES, DAMAGE_KINDS, HINDRANCES, Recipe
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(simulate)
+
+
+def simulate(
+    out: Annotated[Path, typer.Option(help="The scan to write: .laz, .las, .ply or .xyz.")],
+    church: Annotated[str, typer.Option(help=f"One of {', '.join(CHURCHES)}.")] = Recipe.church,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same scan.")] = Recipe.seed,
+    damage: Annotated[float, typer.Option(help="The share destroyed, 0 to 0.95.")] = Recipe.damage,
+    damage_kind: Annotated[
+        str, typer.Option(help=f"One of {', '.join(DAMAGE_KINDS)}.")
+    ] = Recipe.damage_kind,
+    rays: Annotated[int, typer.Option(help="Pulses sent; about half return.")] = Recipe.rays,
+    noise: Annotated[float, typer.Option(help="Range error in metres, one sigma.")] = Recipe.noise,
+    slope: Annotated[float, typer.Option(help="The ground's rise per metre.")] = Recipe.slope,
+    drone: Annotated[bool, typer.Option(help="Scan from the air as well.")] = Recipe.drone,
+    hindrances: Annotated[
+        list[str] | None,
+        typer.Option("--with", help=f"Any of {', '.join(HINDRANCES)}; repeatable."),
+    ] = None,
+) -> None:
+    """Make a scan of a simulated church, and write its truth beside it."""
+    recipe = Recipe(
+        church, seed, damage, damage_kind, rays, noise, slope, drone, tuple(hindrances or ())
+    )
+    from kupol.simulate import files, scanner
+
+    files.check_suffix(out)
+    simulation = scanner.simulate(recipe)
+    files.write_points(simulation, out)
+    record, model = files.write_truth(simulation, out)
+    parts = len(simulation.church.parts)
+    typer.echo(
+        f"{out}: {len(simulation.points):,} points; {simulation.church.construction or church}, "
+        f"{parts} parts, {simulation.destroyed:.0%} destroyed\nTruth: {record} and {model}"
+    )

@@ -1,0 +1,32 @@
+"""Casts rays at triangle meshes with Embree."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from embreex.mesh_construction import TriangleMesh
+from embreex.rtcore_scene import EmbreeScene
+from manifold3d import Manifold
+
+from kupol.arrays import Array
+
+Mesh = tuple[Array, Array]
+"""(V, 3) vertices and (F, 3) triangles."""
+
+
+def mesh_of(solid: Manifold) -> Mesh:
+    mesh = solid.to_mesh64()
+    return np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, dtype=int)
+
+
+class Scene:
+    def __init__(self, meshes: Sequence[Mesh]) -> None:
+        self._scene = EmbreeScene()
+        for vertices, faces in meshes:
+            TriangleMesh(self._scene, vertices.astype(np.float32), faces.astype(np.int32))
+
+    def cast(self, origins: Array, directions: Array) -> tuple[Array, Array]:
+        """For each unit ray, how far it gets and the index of the mesh that it hits, or -1."""
+        hits = self._scene.run(origins.astype(np.float32), directions.astype(np.float32), output=1)
+        return hits["tfar"].astype(float), np.where(hits["primID"] < 0, -1, hits["geomID"])
