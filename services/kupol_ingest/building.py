@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from kupol.arrays import Array
 from kupol.errors import InputError
 from kupol.model.cloud import Cloud, Survey
-from kupol_ingest.cells import bin_points, clusters, near, share
+from kupol_ingest.cells import bin_points, share
 from kupol_ingest.clutter import find_heaps, find_patches, find_thickets
 from kupol_ingest.pieces import find_buildings, find_pieces
 from kupol_ingest.surfaces import NEIGHBOURS, describe

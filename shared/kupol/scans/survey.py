@@ -1,48 +1,91 @@
-"""Read the files of one survey."""
+"""Read the files of one survey: thinned for the stages that follow, or point by point."""
 
 from __future__ import annotations
 
+import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 
-from kupol.arrays import Array, voxel_keys
+from kupol.arrays import Array
 from kupol.errors import InputError
-from kupol.model.cloud import Source, Survey
+from kupol.model.cloud import Survey
 from kupol.model.options import ReadOptions
+from kupol.scans.limits import MAX_REACH_M
+from kupol.scans.plausibility import implausible_size
+from kupol.scans.stream import Stream, middle_of
+from kupol.scans.thinning import VOXEL_M, Thinner
 
-VOXEL_M = 0.1
+WORKERS = min(os.cpu_count() or 1, 8)  # more would only queue for the table of voxels
+ORIGIN_STEP_M = 8.0  # a multiple of the voxel, so the grid is the same whichever point comes first
+FIRST_LOOK = 100_000  # points after which a wrong unit is refused without reading on
 
 
 def stream_points(paths: Sequence[Path], options: ReadOptions) -> Iterator[Array]:
-    """Every point, as (N, 3) chunks."""
-    import laspy
-
-    for path in paths:
-        try:
-            with laspy.open(path) as reader:
-                for chunk in reader.chunk_iterator(1_000_000):
-                    yield np.c_[chunk.x, chunk.y, chunk.z]
-        except (OSError, ValueError, RuntimeError, laspy.LaspyException) as error:
-            raise InputError(f"{path.name}: {error}") from error
+    """Every point, as (N, 3) float64 chunks, in metres in the survey's CRS."""
+    for points, _ in Stream(paths, options):
+        yield points
 
 
 def read_survey(
     paths: Sequence[Path], options: ReadOptions, progress: Callable[[float], None] | None = None
 ) -> Survey:
-    """The survey, thinned to the mean of each voxel."""
-    files = [np.concatenate([np.zeros((0, 3)), *stream_points([p], options)]) for p in paths]
-    points = np.concatenate(files)
-    if not len(points):
-        raise InputError(f"{paths[0].name}: it holds no points")
-    origin = np.round(np.median(points[::16], axis=0))
-    points -= origin
-    _, voxel, counts = np.unique(
-        voxel_keys(points, VOXEL_M), return_inverse=True, return_counts=True
-    )
-    means = np.stack([np.bincount(voxel, axis) / counts for axis in points.T], axis=1)
-    sources = tuple(Source(p.name, "las", len(f)) for p, f in zip(paths, files, strict=True))
+    """The survey, thinned to the mean of each voxel. `progress` is told the share read."""
+    stream = Stream(paths, options)
+    names = name_files([Path(path).name for path in paths])
+    thinner: Thinner | None = None
+    samples: list[Array] = []
+    with ThreadPoolExecutor(WORKERS) as pool:
+        running: deque[Future[None]] = deque()
+        for points, share in stream:
+            if thinner is None and (middle := middle_of(points)) is not None:
+                thinner = Thinner(np.round(middle / ORIGIN_STEP_M) * ORIGIN_STEP_M)
+            if thinner is not None:
+                if not stream.unit_stated:
+                    samples.append(points[:: len(points) // 500 + 1].copy())
+                    if len(samples) == 1 and len(points) >= FIRST_LOOK:
+                        _check_size(names, samples, whole=False)
+                running.append(pool.submit(thinner.add, points))
+            while len(running) > WORKERS:
+                running.popleft().result()
+            if progress:
+                progress(share)
+        for task in running:
+            task.result()
+    if thinner is None:
+        raise InputError(f"{names}: there are no valid points")
+    if samples:
+        _check_size(names, samples, whole=True)
+    means = thinner.means()
+    warnings = (*stream.warnings, *_thinning_warnings(thinner))
+    if not len(means):
+        raise InputError(f"{names}: its coordinates are too large to be metres")
     if progress:
         progress(1.0)
-    return Survey(means, origin, VOXEL_M, sources=sources)
+    return Survey(
+        means, thinner.origin, thinner.voxel_m, stream.crs, tuple(stream.sources), warnings
+    )
+
+
+def name_files(names: Sequence[str]) -> str:
+    """The files of a survey, short enough to open a one-line message."""
+    return ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} other files"
+
+
+def _check_size(names: str, samples: list[Array], *, whole: bool) -> None:
+    if why := implausible_size(np.concatenate(samples), whole=whole):
+        raise InputError(f"{names}: {why}")
+
+
+def _thinning_warnings(thinner: Thinner) -> Iterator[str]:
+    if thinner.far:
+        reach = f"{MAX_REACH_M / 1000:.0f} km"
+        yield f"Points more than {reach} from the survey's first were dropped: {thinner.far:,}."
+    if thinner.voxel_m > VOXEL_M:
+        yield (
+            f"The survey covers so much surface that it was thinned to {thinner.voxel_m:g} m, "
+            f"not {VOXEL_M:g} m. Crop it to the building for full detail."
+        )

@@ -1,0 +1,157 @@
+"""Work out from its first lines how a table of points is spelled."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from kupol.scans.headings import find_columns
+from kupol.scans.rows import MISSING, Dialect, is_remark, number, split
+from kupol.scans.scan import Reference, Unreadable, quote
+
+DELIMITERS = (";", "\t", "|", None, ",")  # a comma is last, since it may be a decimal mark
+SAMPLE_ROWS = 200
+ASK = "name the columns of x, y and z with --columns"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's dialect, the lines above its first row, and the units in its heading."""
+
+    dialect: Dialect
+    above: int
+    reference: Reference
+
+
+def find_layout(lines: list[str], columns: tuple[int, ...]) -> Layout | None:
+    """None if the lines are no table of numbers."""
+    filled = [(at, line) for at, line in enumerate(lines) if not is_remark(line)]
+    sample = filled[:SAMPLE_ROWS] + filled[SAMPLE_ROWS :: len(filled) // SAMPLE_ROWS + 1]
+    tables = {
+        delimiter: {at: row for at, line in sample if _is_row(row := split(line, delimiter))}
+        for delimiter in DELIMITERS
+    }
+    delimiter = max(DELIMITERS, key=lambda candidate: len(tables[candidate]))
+    table = tables[delimiter]
+    if not table:
+        return None
+    rows = list(table.values())
+    numeric = [
+        column
+        for column in range(max(map(len, rows)))
+        if 2 * sum(column < len(row) and _is_number(row[column]) for row in rows) > len(rows)
+    ]
+    # A title may hold numbers too, but hardly in the same columns.
+    wanted = columns or tuple(numeric[:3])
+    above = next((at for at, row in table.items() if _fills(row, wanted)), None)
+    if above is None or len(wanted) < 3:
+        if columns:
+            raise Unreadable("--columns names a column that holds no numbers")
+        return None
+    while above and _is_damaged_row(split(lines[above - 1], delimiter), lines[above - 1]):
+        above -= 1
+    rows = [row for at, row in table.items() if at >= above]
+    reference = Reference()
+    if not columns:
+        named, reference = _read_heading(lines[:above], delimiter, rows)
+        columns = named or _unnamed_columns(rows, numeric, delimiter)
+    fields = [row[column] for row in rows for column in columns if column < len(row)]
+    return Layout(Dialect(delimiter, _decimal_mark(fields), columns), above, reference)
+
+
+def _is_number(field: str) -> bool:
+    return number(field, ".") is not None or number(field, ",") is not None
+
+
+def _is_row(fields: list[str]) -> bool:
+    cut_at_commas = any(field.endswith(",") for field in fields[:3])
+    return sum(map(_is_number, fields)) >= 3 and not cut_at_commas
+
+
+def _fills(row: list[str], columns: tuple[int, ...]) -> bool:
+    return all(column < len(row) and _is_number(row[column]) for column in columns)
+
+
+def _is_damaged_row(fields: list[str], line: str) -> bool:
+    """A row with a gap or a typing error is still a row, and must not pass for a title."""
+    values = sum(_is_number(f) or bool(f and MISSING.fullmatch(f)) for f in fields)
+    return len(fields) >= 3 and values >= 2 and 2 * values > len(fields) and not is_remark(line)
+
+
+def _decimal_mark(fields: list[str]) -> str:
+    """The mark under which more fields are numbers. `1,234` alone is taken as a decimal."""
+    points, commas = (sum(number(f, mark) is not None for f in fields) for mark in ".,")
+    if points != commas:
+        return "." if points > commas else ","
+    last = Counter(max(".,", key=field.rfind) for field in fields if re.search("[.,]", field))
+    return "," if last[","] > last["."] else "."
+
+
+def _read_heading(
+    above: list[str], delimiter: str | None, rows: list[list[str]]
+) -> tuple[tuple[int, ...], Reference]:
+    width = Counter(map(len, rows)).most_common(1)[0][0]
+    for line in reversed(above[-SAMPLE_ROWS:]):
+        text = re.sub(r"^\s*(#+|//+|%+)(?![,;\t])\s*", "", line)
+        if delimiter is None:
+            text = re.sub(r"\s+(?=[(\[])", "", text)
+        fields = max(
+            (split(text, d) for d in (delimiter, ",", None)), key=lambda f: len(find_columns(f))
+        )
+        found = find_columns(fields)
+        if len(found) == 3 and (len(fields) <= width or not is_remark(line)):
+            if len(fields) != width and not _same_start(fields, rows, delimiter):
+                raise Unreadable(
+                    f"the heading has {len(fields)} columns and the rows have {width}; if commas "
+                    f"are both delimiter and decimal mark, save with semicolons, or else {ASK}"
+                )
+            (x, across), (y, _), (z, up) = (found[axis] for axis in range(3))
+            return (x, y, z), Reference(None, across, up or across)
+        if len(found) == 2 and len(fields) == width and not is_remark(line):
+            missing = next(name for axis, name in enumerate("xyz") if axis not in found)
+            raise Unreadable(f"the heading {quote(line.strip())} names no {missing}; {ASK}")
+    return (), Reference()
+
+
+def _same_start(heading: list[str], rows: list[list[str]], delimiter: str | None) -> bool:
+    """Whether a heading of another width than the rows can still be counted from the left."""
+    first_three = {column for column, _ in find_columns(heading).values()} == {0, 1, 2}
+    if len([f for f in heading if f]) == len([f for f in rows[0] if f]):
+        return True
+    split_numbers = delimiter == "," and len(rows[0]) > len(heading) and _all_whole(rows)
+    return first_three and not split_numbers and not _is_numbered(rows, 0)
+
+
+def _all_whole(rows: list[list[str]]) -> bool:
+    return not any(re.search("[.,]", field) for row in rows for field in row)
+
+
+def _is_numbered(rows: list[list[str]], column: int) -> bool:
+    """Whether a column counts the points rather than places them."""
+    values = [row[column] for row in rows if column < len(row)]
+    if not all(value.isdecimal() and len(value) < 20 for value in values):
+        return False
+    rising = all(int(a) < int(b) for a, b in zip(values, values[1:], strict=False))
+    beside = [row[column + 1 : column + 3] for row in rows]
+    return (rising and len(values) > 3) or not _all_whole(beside)
+
+
+def _unnamed_columns(
+    rows: list[list[str]], numeric: list[int], delimiter: str | None
+) -> tuple[int, ...]:
+    first = [column + 1 for column in numeric[:4]]
+    if delimiter == "," and len(numeric) >= 6 and _all_whole(rows):
+        # Whole millimetres with colours look the same, unless a sign gives them away.
+        if not any(field.startswith("-") for row in rows for field in row[1:6:2]):
+            raise Unreadable(
+                "every field is a whole number, so commas may be both delimiter and decimal mark; "
+                f"save with semicolons, or else {ASK} {first[0]},{first[1]},{first[2]}"
+            )
+    elif len(numeric) > 3 and _is_numbered(rows, numeric[0]):
+        raise Unreadable(
+            f"column {first[0]} looks like a point number, and no heading says what follows it; "
+            f"{ASK} {first[1]},{first[2]},{first[3]}, or {first[2]},{first[1]},{first[3]} "
+            "if northing comes first"
+        )
+    return tuple(numeric[:3])

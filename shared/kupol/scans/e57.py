@@ -1,0 +1,112 @@
+"""E57: any number of stations, each with a pose, in Cartesian or spherical coordinates."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pye57 import libe57
+
+from kupol.arrays import Array
+from kupol.scans.limits import CHUNK_POINTS, MAX_XML_BYTES
+from kupol.scans.scan import Chunks, Reference, Scan, Unreadable, check_count, stack
+
+HEADER = struct.Struct("<8sIIQQQQ")
+CARTESIAN = ("cartesianX", "cartesianY", "cartesianZ")
+SPHERICAL = ("sphericalRange", "sphericalAzimuth", "sphericalElevation")
+
+
+def open_e57(path: Path) -> Scan:
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        *_, length, _, xml_length, _ = HEADER.unpack(
+            file.read(HEADER.size).ljust(HEADER.size, b"\xff")
+        )
+    if length > size:
+        raise Unreadable("truncated: the E57 header promises more bytes than the file holds")
+    if xml_length > min(size, MAX_XML_BYTES):
+        raise Unreadable(f"the E57 index is larger than the file or than {MAX_XML_BYTES >> 20} MiB")
+    with _opened(path) as image:
+        root = image.root()
+        count = sum(points.childCount() for _, points in _stations(image))
+        text = root["coordinateMetadata"].value() if root.isDefined("coordinateMetadata") else ""
+    check_count(count, 8 * size)  # a point takes at least a bit
+    warnings: list[str] = []
+    reference = Reference(None, 1.0, 1.0)  # the standard allows no unit but the metre
+    if str(text).strip():
+        from kupol.scans.crs import parse_stored_crs
+
+        reference = Reference(parse_stored_crs(str(text), warnings), 1.0, 1.0)
+    return Scan("e57", _chunks(path, count), reference, warnings)
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    try:
+        image = libe57.ImageFile(str(path), "r")
+        try:
+            yield image
+        finally:
+            image.close()
+    except (libe57.E57Exception, AttributeError, TypeError, UnicodeError) as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise Unreadable(f"damaged E57 data: {cause}") from error
+
+
+def _stations(image: Any) -> list[tuple[Any, Any]]:
+    root = image.root()
+    stations = root["data3D"] if root.isDefined("data3D") else []
+    return [(stations[at], stations[at]["points"]) for at in range(len(stations))]
+
+
+def _chunks(path: Path, total: int) -> Chunks:
+    done = 0
+    with _opened(path) as image:
+        for station, node in _stations(image):
+            if not node.childCount():
+                continue
+            rotation, shift = _pose(station)
+            for points, records in _station_chunks(image, node):
+                done += records
+                yield (rotation @ points.T).T + shift, done / total
+
+
+def _station_chunks(image: Any, node: Any) -> Iterator[tuple[Array, int]]:
+    """The valid points in the scanner's frame, and how many records they were among."""
+    prototype = libe57.StructureNode(node.prototype())
+    axes = next((a for a in (CARTESIAN, SPHERICAL) if all(map(prototype.isDefined, a))), None)
+    if axes is None:
+        raise Unreadable("an E57 station has neither Cartesian nor spherical coordinates")
+    state = "cartesianInvalidState" if axes is CARTESIAN else "sphericalInvalidState"
+    names = [*axes, state] if prototype.isDefined(state) else list(axes)
+    size = min(node.childCount(), CHUNK_POINTS)
+    values = np.zeros((4, size))
+    buffers = libe57.VectorSourceDestBuffer()
+    for name, row in zip(names, values, strict=False):
+        buffers.append(libe57.SourceDestBuffer(image, name, row, size, True, True))
+    reader, done = node.reader(buffers), 0
+    try:
+        while count := reader.read():
+            a, b, c = values[:3, :count].compress(values[3, :count] == 0, axis=1)
+            if axes is SPHERICAL:
+                a, b, c = a * np.cos(c) * np.cos(b), a * np.cos(c) * np.sin(b), a * np.sin(c)
+            done += count
+            yield stack(a, b, c), count
+    finally:
+        reader.close()
+    check_count(node.childCount(), done)
+
+
+def _pose(station: Any) -> tuple[Array, Array]:
+    def values(name: str, keys: str) -> Array:
+        present = station.isDefined("pose") and station["pose"].isDefined(name)
+        return np.array([float(station["pose"][name][k].value()) if present else 0.0 for k in keys])
+
+    quaternion = values("rotation", "wxyz")
+    w, x, y, z = quaternion / np.linalg.norm(quaternion) if quaternion.any() else (1.0, 0, 0, 0)
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    return np.eye(3) + 2 * w * cross + 2 * cross @ cross, values("translation", "xyz")

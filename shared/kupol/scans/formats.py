@@ -1,0 +1,79 @@
+"""Tell a file's format by its content, and open it with that format's reader."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from kupol.errors import InputError
+from kupol.scans.lines import first_lines, text_encoding
+from kupol.scans.scan import Scan, Unreadable
+
+SIGNATURE_BYTES = 4096
+KNOWN = "LAS, LAZ, COPC, E57, PLY, PCD, PTS, PTX and text tables"
+ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+
+SIGNED_SUFFIXES = {".las", ".laz", ".e57", ".ply", ".pcd"}  # whoever names a file so means no table
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Turn what goes wrong with a file into one line that names it."""
+    try:
+        yield
+    except Unreadable as error:
+        raise InputError(f"{path.name}: {error}") from error
+    except FileNotFoundError as error:
+        raise InputError(f"{path.name}: no such file") from error
+    except OSError as error:
+        raise InputError(f"{path.name}: cannot be read: {error.strerror or error}") from error
+
+
+def open_scan(path: Path, columns: tuple[int, ...] = ()) -> Scan:
+    """Check a file's header. `columns` are those of x, y and z in a table, counted from 0."""
+    if path.is_dir():
+        raise Unreadable("this is a folder; name the files in it")
+    if path.exists() and not path.is_file():
+        raise Unreadable("this is a pipe or a device; save the scan as a file")
+    with path.open("rb") as file:
+        head = file.read(SIGNATURE_BYTES)
+    if not head:
+        raise Unreadable("the file is empty")
+    if head.startswith(b"LASF"):
+        from kupol.scans.las import open_las
+
+        return open_las(path)
+    if head.startswith(b"ASTM-E57"):
+        from kupol.scans.e57 import open_e57
+
+        return open_e57(path)
+    if head.startswith(ARCHIVES):
+        raise Unreadable("this is an archive or a spreadsheet; unpack it, or save it as CSV")
+    return _open_text(path, head, columns)
+
+
+def _open_text(path: Path, head: bytes, columns: tuple[int, ...]) -> Scan:
+    from kupol.scans import pcd, ply, ptx, table
+
+    text = head.decode(text_encoding(head), errors="replace")
+    if re.match(r"\s*ply\s", text, re.IGNORECASE):
+        return ply.open_ply(path)
+    if re.match(r"(\s*#[^\r\n]*[\r\n])*\s*(VERSION\s+\S+\s+(#.*\s+)?)?FIELDS\s", text, re.I):
+        return pcd.open_pcd(path)
+    unknown = f"unknown format; Kupol reads {KNOWN}"
+    if re.search(r"[\x00-\x08\x0e-\x19]", text):
+        raise Unreadable(unknown)
+    lines = first_lines(path)
+    if ptx.looks_like_ptx(lines):
+        return ptx.open_ptx(path)
+    if path.suffix.lower() == ".ptx" and len(lines) > 1 and all(map(str.isdigit, lines[:2])):
+        raise Unreadable("the PTX header is truncated or damaged")
+    if sum(line.startswith(("v ", "vertex ", "facet ")) for line in map(str.lstrip, lines)) > 2:
+        raise Unreadable("this is an OBJ or STL mesh; save it as PLY")
+    scan = table.open_table(path, lines, columns)
+    if scan is None:
+        signed = path.suffix.lower() in SIGNED_SUFFIXES
+        raise Unreadable(unknown if signed else f"no row holds three numbers: {unknown}")
+    return scan

@@ -1,0 +1,145 @@
+"""LAS 1.0 to 1.4, LAZ and COPC.
+
+Only the coordinates and the CRS are wanted, and those stand at the same place in every version and
+point format. Reading them directly opens files whose other records a strict reader refuses, and
+lets every length be checked against the file before anything is allocated.
+"""
+
+from __future__ import annotations
+
+import struct
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.scans.limits import MAX_RECORD_BYTES
+from kupol.scans.scan import (
+    Chunks,
+    Reference,
+    Scan,
+    Unreadable,
+    check_count,
+    read_records,
+    record_type,
+)
+
+HEADER_BYTES = {0: 227, 1: 227, 2: 227, 3: 227, 4: 375, 5: 375}  # by minor version, as far as read
+POINT_BYTES = (20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67)  # by point format
+RECORD, EXTENDED_RECORD = struct.Struct("<2x16sHH32x"), struct.Struct("<2x16sHQ32x")
+MAX_RECORDS = 65_536
+PROJECTION = b"LASF_Projection"
+LASZIP, COPC = (b"laszip encoded", 22204), (b"copc", 1)
+WKT, LIBLAS_WKT = (PROJECTION, 2112), (b"liblas", 2112)
+GEO_KEYS, GEO_DOUBLES = (PROJECTION, 34735), (PROJECTION, 34736)
+
+Records = dict[tuple[bytes, int], bytes]
+
+
+@dataclass(frozen=True, eq=False)
+class Header:
+    """Where the points are, and how their integers become coordinates."""
+
+    start: int
+    count: int
+    point_bytes: int
+    compressed: bool
+    scales: Array
+    offsets: Array
+    records: Records
+
+
+def open_las(path: Path) -> Scan:
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        header = _read_header(file, size)
+    record = record_type(["<i4"] * 3, [0, 4, 8], header.point_bytes)
+    if header.compressed:
+        from kupol.scans.laz import open_laz
+
+        if LASZIP not in header.records:
+            raise Unreadable("the points are compressed, but the LASzip record is missing")
+        batches = open_laz(path, header.start, header.count, record, header.records[LASZIP])
+    else:
+        check_count(header.count, (size - header.start) // header.point_bytes)
+        batches = read_records(path, header.start, header.count, record)
+
+    def chunks() -> Chunks:
+        done = 0
+        for records in batches:
+            points = np.empty((3, len(records)))
+            for axis, name in enumerate("xyz"):
+                np.multiply(records[name], header.scales[axis], out=points[axis])
+                points[axis] += header.offsets[axis]
+            done += len(records)
+            yield points.T, done / header.count
+
+    warnings: list[str] = []
+    name = "copc" if COPC in header.records else "laz" if header.compressed else "las"
+    return Scan(name, chunks(), _reference(header.records, warnings), warnings)
+
+
+def _read_header(file: BinaryIO, size: int) -> Header:
+    head = file.read(max(HEADER_BYTES.values()))
+    if len(head) > 25 and (head[24] != 1 or head[25] not in HEADER_BYTES):
+        raise Unreadable(f"unknown LAS version {head[24]}.{head[25]}")
+    if len(head) <= 25 or len(head) < HEADER_BYTES[head[25]]:
+        raise Unreadable("truncated: the file ends within the LAS header")
+    length, start, records, kind, point_bytes, count = struct.unpack_from("<HIIBHI", head, 94)
+    scales, offsets = np.frombuffer(head, "<f8", 6, 131).reshape(2, 3)
+    point_format = kind & 0x3F
+    if point_format >= len(POINT_BYTES) or point_bytes < POINT_BYTES[point_format]:
+        raise Unreadable(f"unknown LAS point format {point_format} of {point_bytes} bytes")
+    if not (np.isfinite([scales, offsets]).all() and scales.all()):
+        raise Unreadable("the LAS header's scale is zero, or its scale or offset is not a number")
+    if not HEADER_BYTES[head[25]] <= length <= start:
+        raise Unreadable("the LAS header is damaged: the points would begin within it")
+    if start > size:
+        raise Unreadable("truncated: the file ends before its points begin")
+    found = _read_records(file, RECORD, length, records, start)
+    if head[25] >= 4:
+        extended_start, extended, long_count = struct.unpack_from("<QIQ", head, 235)
+        count = long_count or count
+        found |= _read_records(file, EXTENDED_RECORD, extended_start, extended, size)
+    return Header(start, count, point_bytes, kind > 0x3F, scales, offsets, found)
+
+
+def _read_records(file: BinaryIO, layout: struct.Struct, at: int, count: int, end: int) -> Records:
+    """The variable-length records that matter here; the rest are stepped over."""
+    if count > MAX_RECORDS:
+        raise Unreadable(f"the LAS header promises {count:,} records; the limit is {MAX_RECORDS:,}")
+    found: Records = {}
+    for _ in range(count):
+        if at + layout.size > end:
+            raise Unreadable(
+                "truncated or damaged: a record that the LAS header promises is missing"
+            )
+        file.seek(at)
+        owner, number, length = layout.unpack(file.read(layout.size))
+        at += layout.size + length
+        key = (owner.partition(b"\0")[0], number)
+        if key in (LASZIP, COPC, WKT, LIBLAS_WKT, GEO_KEYS, GEO_DOUBLES):
+            if at > end or length > MAX_RECORD_BYTES:
+                raise Unreadable("truncated or damaged: a LAS record is longer than it can be")
+            found[key] = file.read(length)
+    return found
+
+
+def _reference(records: Records, warnings: list[str]) -> Reference:
+    text = records.get(WKT, records.get(LIBLAS_WKT, b"")).partition(b"\0")[0]
+    wkt = text.decode(errors="replace").strip("'\" \r\n")
+    if not wkt and GEO_KEYS not in records:
+        return Reference()
+    from kupol.scans.crs import parse_stored_crs, reference_of
+    from kupol.scans.geokeys import read_geokeys
+
+    keyed = read_geokeys(records.get(GEO_KEYS, b""), records.get(GEO_DOUBLES, b""))
+    crs = parse_stored_crs(wkt, warnings) if wkt else None
+    if crs is None:
+        if keyed.crs is None and not wkt:
+            warnings.append("its GeoTIFF keys name no CRS that Kupol knows; give one with --crs")
+        return keyed
+    stated = reference_of(crs)
+    return Reference(stated.crs, stated.horizontal_m, stated.vertical_m or keyed.vertical_m)

@@ -1,0 +1,105 @@
+"""PCD, the Point Cloud Library's format: text, binary or compressed, organised or not."""
+
+from __future__ import annotations
+
+import struct
+from itertools import accumulate
+from pathlib import Path
+
+import numpy as np
+
+from kupol.scans.limits import CHUNK_POINTS, MAX_PACKED_BYTES
+from kupol.scans.lines import header_lines
+from kupol.scans.rows import counted_chunks
+from kupol.scans.scan import (
+    Chunks,
+    Scan,
+    Unreadable,
+    binary_chunks,
+    check_count,
+    quote,
+    record_type,
+    stack,
+    whole_number,
+)
+
+TYPES = {"f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"}
+LZF_RATIO = 88  # its longest copy, 264 bytes, takes three
+
+
+def open_pcd(path: Path) -> Scan:
+    rows, lines, start = header_lines(path, "data")
+    header = {row[0].upper(): [word.lower() for word in row[1:]] for row in rows}
+    fields, kinds = header.get("FIELDS", []), header.get("TYPE", [])
+    sizes = _numbers(header, "SIZE")
+    repeats = _numbers(header, "COUNT") or [1] * len(fields)
+    if not len(fields) == len(sizes) == len(kinds) == len(repeats):
+        raise Unreadable("the PCD header's FIELDS, SIZE, TYPE and COUNT differ in length")
+    if not {"x", "y", "z"} <= set(fields):
+        raise Unreadable("the PCD header has no fields x, y and z")
+    axes = [fields.index(axis) for axis in "xyz"]
+    types = [f"{kinds[axis]}{sizes[axis]}" for axis in axes]
+    if not set(types) <= TYPES or any(repeats[axis] != 1 for axis in axes):
+        raise Unreadable("the PCD header's x, y and z are not single numbers of a known type")
+    count = _count(header)
+    offsets = [0, *accumulate(size * repeat for size, repeat in zip(sizes, repeats, strict=True))]
+    record = record_type([f"<{t}" for t in types], [offsets[axis] for axis in axes], offsets[-1])
+    room = path.stat().st_size - start
+    match header["DATA"]:
+        case ["ascii"]:
+            check_count(count, (room + 1) // (2 * max(sum(repeats), 3)))
+            columns = tuple(sum(repeats[:axis]) for axis in axes)
+            return Scan("pcd", counted_chunks(path, lines, count, columns))
+        case ["binary"]:
+            check_count(count, room // record.itemsize)
+            return Scan("pcd", binary_chunks(path, start, count, record))
+        case ["binary_compressed"]:
+            check_count(count, room * LZF_RATIO // record.itemsize)
+            starts = [count * offsets[axis] for axis in axes]
+            return Scan("pcd", _unpack(path, start, count, record, starts))
+    raise Unreadable(f"unknown PCD encoding {quote(' '.join(header['DATA']))}")
+
+
+def _numbers(header: dict[str, list[str]], key: str) -> list[int]:
+    return [whole_number(word, f"the PCD header's {key}") for word in header.get(key, [])]
+
+
+def _count(header: dict[str, list[str]]) -> int:
+    points, width, height = (_numbers(header, key) for key in ("POINTS", "WIDTH", "HEIGHT"))
+    if not points and not width:
+        raise Unreadable("the PCD header has neither POINTS nor WIDTH")
+    return points[0] if points else width[0] * (height or [1])[0]
+
+
+def _unpack(
+    path: Path, start: int, count: int, record: np.dtype[np.void], starts: list[int]
+) -> Chunks:
+    """The data is one LZF block, in which each field's values stand together."""
+    import lzf
+
+    if not count:
+        return
+    with path.open("rb") as file:
+        file.seek(start)
+        packed, size = struct.unpack("<II", file.read(8).ljust(8, b"\xff"))
+        if packed > path.stat().st_size - start - 8:
+            raise Unreadable("truncated: the compressed data ends early")
+        if size != count * record.itemsize:
+            raise Unreadable("the compressed data's size does not match the PCD header")
+        if size > MAX_PACKED_BYTES:
+            raise Unreadable(
+                f"it unpacks to more than {MAX_PACKED_BYTES >> 20:,} MiB at once; "
+                "save it as binary PCD or LAZ"
+            )
+        try:
+            data = lzf.decompress(file.read(packed), size) if packed else None
+        except ValueError:
+            data = None
+    if data is None or len(data) != size:
+        raise Unreadable("the compressed data is damaged")
+    x, y, z = (
+        np.frombuffer(data, record[a], count, at) for a, at in zip("xyz", starts, strict=True)
+    )
+    for done in range(0, count, CHUNK_POINTS):
+        part = slice(done, done + CHUNK_POINTS)
+        yield stack(x[part], y[part], z[part]), min(part.stop / count, 1.0)

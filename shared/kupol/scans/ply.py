@@ -1,0 +1,168 @@
+"""PLY, as text or in either byte order. Of a mesh, the vertices are read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import accumulate
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from kupol.scans.limits import CHUNK_POINTS
+from kupol.scans.lines import header_lines
+from kupol.scans.rows import counted_chunks
+from kupol.scans.scan import (
+    Chunks,
+    Scan,
+    Unreadable,
+    binary_chunks,
+    check_count,
+    quote,
+    record_type,
+    stack,
+    whole_number,
+)
+
+ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
+TYPES = {
+    name: code
+    for code, names in {
+        "i1": "char int8",
+        "u1": "uchar uint8",
+        "i2": "short int16",
+        "u2": "ushort uint16",
+        "i4": "int int32",
+        "u4": "uint uint32",
+        "i8": "int64",
+        "u8": "uint64",
+        "f4": "float float32",
+        "f8": "double float64",
+    }.items()
+    for name in names.split()
+}
+
+
+@dataclass(frozen=True)
+class Property:
+    """One value, or a list of them behind a length of `length_size` bytes."""
+
+    name: str
+    type: str
+    length_size: int = 0
+
+    @property
+    def size(self) -> int:
+        return int(self.type[1])
+
+
+@dataclass(frozen=True)
+class Element:
+    name: str
+    count: int
+    properties: list[Property] = field(default_factory=list)
+
+    @property
+    def has_lists(self) -> bool:
+        return any(p.length_size for p in self.properties)
+
+    @property
+    def least_bytes(self) -> int:
+        return sum(p.length_size or p.size for p in self.properties)
+
+
+def open_ply(path: Path) -> Scan:
+    rows, lines, start = header_lines(path, "end_header")
+    order, elements = _parse_header(rows)
+    at = next((i for i, element in enumerate(elements) if element.name == "vertex"), None)
+    names = (
+        [] if at is None else [None if p.length_size else p.name for p in elements[at].properties]
+    )
+    if at is None or not {"x", "y", "z"} <= set(names):
+        raise Unreadable("the PLY header has no vertices with x, y and z")
+    vertices, before = elements[at], elements[:at]
+    columns = tuple(names.index(axis) for axis in "xyz")
+    room = path.stat().st_size - start
+    if not order:
+        if None in names[: max(columns)]:
+            raise Unreadable("a list stands before x, y and z; save the PLY as binary")
+        check_count(vertices.count, (room + 1) // (2 * len(names)))
+        skipped = sum(element.count for element in before)
+        return Scan("ply", counted_chunks(path, lines, vertices.count, columns, skipped))
+    room -= sum(element.count * element.least_bytes for element in before)
+    check_count(vertices.count, room // vertices.least_bytes)
+    return Scan("ply", _binary(path, start, order, before, vertices, columns))
+
+
+def _parse_header(rows: list[list[str]]) -> tuple[str, list[Element]]:
+    order = None
+    elements: list[Element] = []
+    for row in rows[1:-1]:
+        match [word.lower() for word in row]:
+            case ["format", name, *_] if name in ORDERS:
+                order = ORDERS[name]
+            case ["element", name, count]:
+                elements.append(Element(name, whole_number(count, f"the count of {quote(name)}")))
+            case ["property", "list", length, kind, name] if elements and {length, kind} <= set(
+                TYPES
+            ):
+                elements[-1].properties.append(Property(name, TYPES[kind], int(TYPES[length][1])))
+            case ["property", kind, name, *_] if elements and kind in TYPES:
+                elements[-1].properties.append(Property(name, TYPES[kind]))
+            case ["format" | "element" | "property", *_]:
+                raise Unreadable(f"the PLY header has a damaged line: {quote(' '.join(row))}")
+    if order is None:
+        raise Unreadable("the PLY header has no format line")
+    return order, elements
+
+
+def _binary(
+    path: Path,
+    start: int,
+    order: str,
+    before: list[Element],
+    vertices: Element,
+    columns: tuple[int, ...],
+) -> Chunks:
+    sizes = [0 if p.length_size else p.size for p in vertices.properties]
+    offsets = [0, *accumulate(sizes)]
+    types = [order + vertices.properties[column].type for column in columns]
+    record = record_type(types, [offsets[column] for column in columns], offsets[-1])
+    with path.open("rb") as file:
+        file.seek(start)
+        for element in before:
+            if element.has_lists:
+                for _ in _without_lists(file, element, order, path.stat().st_size):
+                    pass
+            else:
+                file.seek(element.count * element.least_bytes, 1)
+        if not vertices.has_lists:
+            yield from binary_chunks(path, file.tell(), vertices.count, record)
+            return
+        for packed in _without_lists(file, vertices, order, path.stat().st_size):
+            records = np.frombuffer(packed, record)
+            yield stack(records["x"], records["y"], records["z"]), file.tell() / path.stat().st_size
+
+
+def _without_lists(file: BinaryIO, element: Element, order: str, end: int) -> Iterator[bytearray]:
+    """Runs of an element's records with the lists cut out, which makes them all of one size."""
+    packed, at = bytearray(), file.tell()
+    for index in range(1, element.count + 1):
+        for item in element.properties:
+            size = item.length_size or item.size
+            data = file.read(size)
+            if item.length_size:
+                size += item.size * int.from_bytes(data, "little" if order == "<" else "big")
+            else:
+                packed += data
+            at += size
+            if at > end:
+                raise Unreadable(
+                    f"truncated: the file ends within the element {quote(element.name)}"
+                )
+            if item.length_size:
+                file.seek(at)
+        if index == element.count or len(packed) > 12 * CHUNK_POINTS:
+            yield packed
+            packed = bytearray()

@@ -1,0 +1,93 @@
+"""What the reader of every format returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.scans.limits import CHUNK_BYTES, CHUNK_POINTS, MAX_POINT_BYTES, MAX_POINTS
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+Chunks = Iterator[tuple[Array, float]]
+"""(N, 3) float64 points as the file has them, each with the share of the file read so far."""
+
+
+class Unreadable(Exception):
+    """Why a file cannot be read. The caller adds the file's name."""
+
+
+@dataclass(frozen=True)
+class Reference:
+    """What a file says of its coordinates. Units are in metres; None is "it does not say"."""
+
+    crs: CRS | None = None
+    horizontal_m: float | None = None
+    vertical_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Scan:
+    """A file whose header has been checked. Reading `chunks` may add to `warnings`."""
+
+    format: str
+    chunks: Chunks
+    reference: Reference = Reference()
+    warnings: list[str] = field(default_factory=list)
+
+
+def check_count(count: int, room: int) -> None:
+    """Refuse a header's count of points where the file has room for fewer."""
+    if count > MAX_POINTS:
+        raise Unreadable(f"the header promises {count:,} points; the limit is {MAX_POINTS:,}")
+    if count > room:
+        raise Unreadable(f"truncated: the header promises {count:,} points, more than it holds")
+
+
+def whole_number(text: str, what: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 20):
+        raise Unreadable(f"{what} is {quote(text)}, not a whole number")
+    return int(text)
+
+
+def quote(text: str) -> str:
+    """A short, printable excerpt of a file, for a message."""
+    return repr(text if len(text) <= 40 else text[:40] + "…")
+
+
+def stack(x: Array, y: Array, z: Array) -> Array:
+    """(N, 3) float64 points whose columns are contiguous, which thinning reads fastest."""
+    with np.errstate(invalid="ignore"):
+        return np.array([x, y, z], dtype=float).T
+
+
+def record_type(types: list[str], offsets: list[int], size: int) -> np.dtype[np.void]:
+    """A record of `size` bytes of which only x, y and z are named."""
+    if size > MAX_POINT_BYTES:
+        raise Unreadable(f"a point takes {size:,} bytes; the limit is {MAX_POINT_BYTES:,}")
+    return np.dtype({"names": list("xyz"), "formats": types, "offsets": offsets, "itemsize": size})
+
+
+def read_records(path: Path, start: int, count: int, record: np.dtype[np.void]) -> Iterator[Array]:
+    """Chunks of the `count` fixed-size records that begin at byte `start`."""
+    step = min(CHUNK_POINTS, CHUNK_BYTES // record.itemsize)
+    with path.open("rb") as file:
+        file.seek(start)
+        for done in range(0, count, step):
+            wanted = min(step, count - done)
+            records = np.fromfile(file, record, wanted)
+            check_count(count, count - wanted + len(records))
+            yield records
+
+
+def binary_chunks(path: Path, start: int, count: int, record: np.dtype[np.void]) -> Chunks:
+    done = 0
+    for records in read_records(path, start, count, record):
+        done += len(records)
+        yield stack(records["x"], records["y"], records["z"]), done / count

@@ -1,0 +1,54 @@
+"""Text tables of points, and PTS, which is a table with a count above each station."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from kupol.scans.dialects import Layout, find_layout
+from kupol.scans.lines import Lines
+from kupol.scans.rows import is_remark, parse_rows, split
+from kupol.scans.scan import Chunks, Scan, Unreadable, check_count
+
+LEAST_ROW_BYTES = 6  # three digits, each with a delimiter or a line end
+
+
+def open_table(path: Path, lines: list[str], columns: tuple[int, ...]) -> Scan | None:
+    """None if the file's first `lines` are no table."""
+    layout = find_layout(lines, columns)
+    if layout is None:
+        return None
+    above = [line for line in lines[: layout.above] if not is_remark(line)]
+    # Under a title, a lone number may as well be a year; only PTS makes it a promise.
+    count = _count(above[0], layout.dialect.delimiter) if len(above) == 1 else 0
+    check_count(count, (path.stat().st_size + 1) // LEAST_ROW_BYTES)
+    warnings: list[str] = []
+    chunks = _chunks(path, layout, count, warnings)
+    return Scan("pts" if count else "text", chunks, layout.reference, warnings)
+
+
+def _count(line: str, delimiter: str | None) -> int:
+    first, *rest = split(line, delimiter)
+    return int(first) if first.isdecimal() and len(first) < 20 and not any(rest) else 0
+
+
+def _chunks(path: Path, layout: Layout, promised: int, warnings: list[str]) -> Chunks:
+    rows, skipped, first_skipped = 0, 0, 0
+    with path.open("rb") as file:
+        lines = Lines(file)
+        lines.skip(layout.above)
+        while block := lines.take():
+            others: list[tuple[int, str]] = []
+            points = parse_rows(block, lines.number - len(block) + 1, layout.dialect, others)
+            rows += len(points)
+            for at, text in others:
+                if promised and (count := _count(text, None)):
+                    promised += count
+                else:
+                    skipped, first_skipped = skipped + 1, first_skipped or at
+            yield points, lines.share_read
+    if rows < promised:
+        raise Unreadable(f"truncated: it promises {promised:,} points and holds {rows:,}")
+    if skipped:
+        warnings.append(
+            f"lines that hold no point were skipped: {skipped:,}, from line {first_skipped:,}"
+        )
