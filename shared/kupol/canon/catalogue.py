@@ -79,6 +79,8 @@ def check_catalogue(text: str, source: str) -> tuple[list[Record], list[str]]:
         first = seen.setdefault((record.get("name", ""), record.get("place", "")), number)
         if "name" not in record:
             faults.append(f"{where}: is empty")
+        elif sum(map(bool, row)) == 1:
+            faults.append(f"{where}: the row has nothing but a name; begin a comment with #")
         elif first != number:
             faults.append(f"{where}: row {first} has the same name and place")
         records.append(record)
@@ -87,9 +89,10 @@ def check_catalogue(text: str, source: str) -> tuple[list[Record], list[str]]:
     return records, faults
 
 
-def format_catalogue(records: Iterable[Record]) -> str:
+def format_catalogue(records: Iterable[Record], note: str = "") -> str:
     rows = ([as_text(record.get(column, "")) for column in COLUMNS] for record in records)
-    return format_rows([[f"{_TITLE} {VERSION}"], COLUMNS, *rows])
+    notes = [[f"# {note}"]] if note else []
+    return format_rows([[f"{_TITLE} {VERSION}"], *notes, COLUMNS, *rows])
 
 
 def format_rows(rows: Iterable[Sequence[str]], separator: str = ",") -> str:

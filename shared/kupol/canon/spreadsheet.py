@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 from dataclasses import dataclass
@@ -39,19 +38,20 @@ def read_text(path: Path) -> str:
         raise InputError(f"{path}: is over {MAX_BYTES // 10**6} MB, too large for a catalogue")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path}: is a workbook or an archive, not CSV; {_SAVE_AS}")
-    encoding = "utf-8-sig"
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text; {_SAVE_AS}") from None
     if "\0" in text:
         raise InputError(f"{path}: is not UTF-8 text; {_SAVE_AS}")
     return text
+
+
+def encoding_of(data: bytes) -> str:
+    """The encoding that a byte-order mark names, else UTF-8. The mark stays in the text."""
+    marked = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+    return next((name for name in marked if data.startswith("\ufeff".encode(name))), "utf-8")
 
 
 def parse_sheet(text: str, source: str, key: str) -> Sheet:

@@ -12,6 +12,8 @@ import numpy as np
 from kupol.arrays import turn
 from kupol.canon.saving import replacing
 from kupol.errors import InputError
+from kupol.export.stl import stl_bytes
+from kupol.model.solid import Skin
 from kupol.simulate.scanner import Simulation
 
 TRUTH_VERSION = 1
@@ -80,13 +82,11 @@ def truth_of(simulation: Simulation) -> dict[str, Any]:
 
 def write_truth(simulation: Simulation, scan: Path) -> tuple[Path, Path]:
     """Write NAME.truth.json and the whole church as NAME.truth.stl, beside the scan."""
-    import trimesh
-
     record, model = scan.with_suffix(".truth.json"), scan.with_suffix(".truth.stl")
     with replacing(record) as file:
         file.write(json.dumps(truth_of(simulation), indent=1).encode() + b"\n")
     vertices, faces = simulation.mesh
-    mesh = trimesh.Trimesh(turn(vertices, simulation.altar_deg), faces, process=False)
+    skin = Skin(turn(vertices, simulation.altar_deg), faces, np.zeros(len(faces), int))
     with replacing(model) as file:
-        file.write(trimesh.exchange.stl.export_stl(mesh))
+        file.write(stl_bytes(skin))
     return record, model
