@@ -4,20 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from kupol.errors import KupolError
 from kupol.export import stored
-from kupol.export.building import building_of
+from kupol.export.building import Building, building_of
 from kupol.export.folder import Content, publish
+from kupol.export.formats import format_files
 from kupol.export.gltf import glb_bytes
 from kupol.export.preview import preview_bytes
+from kupol.export.report.church import report_bytes
 from kupol.export.stl import stl_bytes
 from kupol.export.table import parts_csv
 from kupol.export.wording import title
 from kupol.model.church import Reconstruction
 from kupol.model.cloud import Cloud
+from kupol.model.options import ReadOptions
 from kupol.model.solid import Skin
 
 
@@ -31,7 +36,7 @@ def write_results(
     lost = Skin(result.lost_vertices, result.lost_faces, np.zeros(len(result.lost_faces), int))
     # Everything is made from the stored form, so a later `kupol export` gives the same model.
     record = stored.result_record(result)
-    result = stored.result_from(record)
+    result = replace(stored.result_from(record), lost_vertices=lost.vertices, lost_faces=lost.faces)
     building = building_of(result)
     rivals = [building_of(result, rival) for rival in result.rivals]
     if building.bodies > 1:
@@ -40,8 +45,10 @@ def write_results(
         result = replace(result, warnings=(*result.warnings, apart))
 
     heading = f"{title(result.church.construction)} church, {len(building.parts)} parts"
+    preview = preview_bytes(building, cloud.points, cloud.normals, heading)
     files: dict[str, Content] = {
-        "preview.png": preview_bytes(building, cloud.points, cloud.normals, heading),
+        "report.html": report_bytes(result, [building, *rivals], cloud, preview),
+        "preview.png": preview,
         "model.stl": stl_bytes(building.skin),
         "model.glb": glb_bytes(building),
         "parts.csv": parts_csv(building),
@@ -50,6 +57,18 @@ def write_results(
         files[stored.rival_file(rank)] = stl_bytes(rival.skin)
     if len(lost.faces):
         files[stored.LOST] = stl_bytes(lost)
+    files |= format_files(building, result.options.formats)
+    if "laz" in result.options.formats:
+        files["labelled.laz"] = partial(_label, building, scans, result.options.read)
     files[stored.SCHEMA] = stored.schema_bytes()
     files[stored.RESULT] = stored.result_bytes(record, list(files))
     return publish(files, folder)
+
+
+def _label(building: Building, scans: Sequence[Path], options: ReadOptions, path: Path) -> None:
+    from kupol.export.labelled import write_labelled
+    from kupol.scans.survey import stream_points
+
+    if not scans:
+        raise KupolError("the format laz needs the scans, and none was given")
+    write_labelled(building, stream_points(scans, options), path)

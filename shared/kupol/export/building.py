@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import uuid
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -35,6 +36,12 @@ class Building:
     crs: str | None = None
     axis_deg: float = 0.0
     facts: dict[str, Fact] = field(default_factory=dict)
+
+    @property
+    def identity(self) -> uuid.UUID:
+        """The root of stable ids: the building's place to 10 m, or its name if it has no place."""
+        x, y = (round(float(metres) / 10) for metres in self.origin[:2])
+        return uuid.uuid5(uuid.NAMESPACE_OID, f"kupol/{self.crs or self.name}/{x}/{y}")
 
     @cached_property
     def _sealed(self) -> tuple[Skin, int]:

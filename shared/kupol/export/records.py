@@ -15,7 +15,7 @@ from kupol.model.parts import Alternative, Box, Measure, Part
 Record = dict[str, Any]
 
 _LOFT_DIGITS = 6
-"""Unit outlines and scales are multiplied by metres, and must still hold a tenth of a millimetre."""
+"""Unit outlines and scales are multiplied by metres, and must still hold 0.1 mm."""
 
 _LINE = 100
 _SHARES = ("probability", "presence", "scanned_share")

@@ -29,14 +29,14 @@ _DUST_M3 = 1e-5
 """A smaller body is a chip of the union's arithmetic: a cube of 2 cm."""
 
 
-def fused(lofts: Sequence[Loft]) -> Manifold:
+def fused(lofts: Sequence[Loft], swell_m: float = _SWELL_M) -> Manifold:
     """The union of some lofts, with no crack where two of them merely touch."""
     pieces = []
     for loft in lofts:
         piece = solid_of([loft])
         low, high = np.reshape(piece.bounding_box(), (2, 3))
         if not piece.is_empty():
-            swell = 2 * _SWELL_M / (high - low)
+            swell = 2 * swell_m / (high - low)
             pieces.append(piece.transform(np.c_[np.diag(1 + swell), -swell * (low + high) / 2]))
     return Manifold.batch_boolean(pieces, OpType.Add)
 

@@ -11,19 +11,19 @@ from kupol.export.building import Building, Fact, dimension_facts, part_facts
 _LEADING = (
     *("part", "kind", "form", "status", "parent", "probability", "presence", "scanned_share"),
     *("points", "residual_m", "standing_m2", "missing_m2", "unscanned_m2", "x", "y", "z"),
-    *("alternatives", "evidence"),
+    *("label", "alternatives", "evidence"),
 )
 _SUFFIXES = ("", "_source", "_sigma", "_low", "_high")
 
 
 def parts_csv(building: Building) -> bytes:
-    """x, y and z are the middle of the part's box, in the scan's coordinates."""
+    """x, y, z is the box's middle in the scan's coordinates; `label` is the part's in a LAZ."""
     names = sorted({name for part in building.parts for name in part.measures})
     columns = [*_LEADING, *(name + suffix for name in names for suffix in _SUFFIXES)]
     rows = []
-    for part in building.parts:
+    for label, part in enumerate(building.parts, 1):
         row: dict[str, Fact | None] = {name: getattr(part, name, None) for name in _LEADING}
-        row |= part_facts(part) | dimension_facts(part)
+        row |= part_facts(part) | dimension_facts(part) | {"label": label}
         row |= zip("xyz", (part.box.center + building.origin).round(3).tolist(), strict=True)
         others = (f"{other.form} {other.probability:.0%}" for other in part.alternatives)
         row["alternatives"] = ", ".join(others)

@@ -1,0 +1,1 @@
+"""Measured drawings: a plan, elevations and a section, as SVG and DXF."""

@@ -1,0 +1,107 @@
+"""The lines of a view: outlines, creases and cuts, each on the layer of its part's status."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from manifold3d import Manifold, Mesh64
+
+from kupol.arrays import Array
+from kupol.export.drawing.hidden import visible
+from kupol.export.drawing.marks import Line
+from kupol.export.meshes import face_normals, faces_across
+from kupol.export.raster import View
+from kupol.model.parts import Part
+from kupol.model.solid import Skin
+from kupol.model.vocabulary import STATUSES
+
+CUT = -1
+"""The owner of the faces that a cut lays open."""
+
+_CREASE_DEG = 9.0
+"""A round wall's facets meet at 7.5 degrees, and are not drawn."""
+
+_CURVED_CREASE_DEG = 28.0
+"""On a dome or a vault, whose rings meet at up to this angle."""
+
+_EDGE_ON = 0.01
+"""A face with less of its normal towards the viewer is seen edge on."""
+
+_JOIN_M = 0.002
+
+
+class Edges:
+    """A closed skin's edges, ready to be seen from any side."""
+
+    def __init__(self, skin: Skin, parts: Sequence[Part]) -> None:
+        self.skin, self.normals = skin, face_normals(skin)
+        across = faces_across(skin)
+        face, side = np.nonzero(across > np.arange(len(across))[:, None])
+        self.faces = np.c_[face, across[face, side]]
+        self.ends = np.c_[skin.faces[face, side], skin.faces[face, (side + 1) % 3]]
+
+        owners = skin.owners[self.faces]
+        curved = [any(len(loft.levels) > 4 for loft in part.lofts) for part in parts]
+        least = np.where([*curved, False], _CURVED_CREASE_DEG, _CREASE_DEG)[owners].min(1)
+        bend = (self.normals[self.faces[:, 0]] * self.normals[self.faces[:, 1]]).sum(1)
+        statuses = np.array([*(STATUSES.index(part.status) for part in parts), 0])[owners]
+        cut = (owners == CUT).sum(1)
+        self.drawn = (bend < np.cos(np.radians(least))) | (statuses[:, 0] != statuses[:, 1])
+        # A vault springs from its wall without a crease.
+        springing = (owners[:, 0] != owners[:, 1]) & np.array([*curved, False])[owners].any(1)
+        self.drawn = (self.drawn | springing | (cut == 1)) & (cut < 2)
+        # Where two parts meet, the line is no surer than the less certain of them.
+        self.layers = statuses.max(1) + len(STATUSES) * (cut == 1)
+
+    def lines(self, view: View) -> list[Line]:
+        points = view.project(self.skin.vertices)
+        front = view.project(self.normals)[:, 2] > _EDGE_ON
+        facing = front[self.faces].sum(1)
+        shown = (facing == 1) | ((facing == 2) & self.drawn)
+        stretches, source = visible(points[self.ends[shown]], points[self.skin.faces[front]])
+        layers = self.layers[shown][source]
+        names = [f"{status}{end}".upper() for end in ("", "-cut") for status in STATUSES]
+        return [
+            Line(name, chain)
+            for index, name in enumerate(names)
+            for chain in chains(stretches[layers == index])
+        ]
+
+
+def chains(segments: Array) -> list[Array]:
+    """(N, 2, 2) segments joined into polylines, so that dashes run on round a curve."""
+    if not len(segments):
+        return []
+    merged = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(segments.round(4))))
+    return polylines(merged)
+
+
+def polylines(geometry: shapely.Geometry) -> list[Array]:
+    parts = shapely.get_parts(shapely.simplify(geometry, _JOIN_M, preserve_topology=False))
+    return [shapely.get_coordinates(line) for line in parts[shapely.length(parts) > 0]]
+
+
+def cut_away(skin: Skin, view: View, through: Array) -> Skin:
+    """What is left when all that lies nearer to the viewer than a point is cut off."""
+    order = np.argsort(skin.owners, kind="stable")
+    owners, starts = np.unique(skin.owners[order], return_index=True)
+    first = Manifold.reserve_ids(int(owners.max()) + 1)
+    mesh = Mesh64(
+        np.ascontiguousarray(skin.vertices),
+        skin.faces[order].astype(np.uint64),
+        run_index=3 * np.r_[starts, len(order)].astype(np.uint64),
+        run_original_id=(first + owners).astype(np.uint32),
+    )
+    away = -view.project(np.eye(3))[:, 2]
+    left = Manifold(mesh).trim_by_plane(away, float(away @ through)).to_mesh64()
+    ids = np.asarray(left.run_original_id, dtype=int) - first
+    return Skin(
+        np.array(left.vert_properties)[:, :3],
+        np.array(left.tri_verts, dtype=np.int64),
+        np.repeat(
+            np.where(np.isin(ids, owners), ids, CUT),
+            np.diff(np.asarray(left.run_index, dtype=int)) // 3,
+        ),
+    )

@@ -1,0 +1,198 @@
+"""IFC 4: a georeferenced site, building and storey, with a group of elements for each part."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from typing import Any
+
+import ifcopenshell
+import ifcopenshell.guid
+
+from kupol.export.building import Building, Fact, dimension_facts, part_facts
+from kupol.export.elements import NOMINAL_M, Element, elements_of
+from kupol.export.geography import crs_codes, parsed_crs
+from kupol.export.polygons import polygons_of
+from kupol.export.sealing import GRID_M
+from kupol.export.wording import STATUS_COLOURS, kupol_version, title
+from kupol.model.solid import Skin
+
+_ROLES = {
+    "walls": ("IfcWall", "SOLIDWALL"),
+    "floor": ("IfcSlab", "BASESLAB"),
+    "ceiling": ("IfcSlab", "ROOF"),
+    "columns": ("IfcColumn", "COLUMN"),
+}
+_ROOFS = {
+    "flat": "FLAT_ROOF",
+    "shed": "SHED_ROOF",
+    "gable": "GABLE_ROOF",
+    "hip": "HIP_ROOF",
+    "tent": "PAVILION_ROOF",
+    "barrel": "BARREL_ROOF",
+    "domed": "DOME_ROOF",
+    "conch": "DOME_ROOF",
+}
+_UNITS = {
+    "LENGTH": "METRE",
+    "AREA": "SQUARE_METRE",
+    "VOLUME": "CUBIC_METRE",
+    "PLANEANGLE": "RADIAN",
+}
+_MEASURES = {"m": "IfcLengthMeasure", "m2": "IfcAreaMeasure", "m3": "IfcVolumeMeasure"}
+_NOMINAL = (
+    f"Only the outer face is modelled from the scan; the thickness, {NOMINAL_M} m, is nominal."
+)
+
+
+def ifc_bytes(building: Building) -> bytes:
+    """Geometry is in local coordinates; the map conversion adds the origin."""
+    model = _Model(building)
+    storey = model.add_structure()
+    products = []
+    for part, elements in groupby(elements_of(building.parts), lambda element: element.part):
+        members = [model.add_element(element) for element in elements]
+        group = model.rooted("IfcGroup", part.id, Name=part.id, ObjectType=part.kind)
+        model.rooted("IfcRelAssignsToGroup", part.id, RelatedObjects=members, RelatingGroup=group)
+        model.add_facts("Kupol_Part", part.id, part_facts(part), [group, *members])
+        model.add_facts("Kupol_Dimensions", part.id, dimension_facts(part), [group, *members])
+        products += members
+    model.rooted(
+        "IfcRelContainedInSpatialStructure", "", RelatedElements=products, RelatingStructure=storey
+    )
+    return str(model.file.to_string()).encode()
+
+
+def _class_of(element: Element) -> tuple[str, str]:
+    if element.role in _ROLES:
+        return _ROLES[element.role]
+    if element.part.kind == "dome":
+        return "IfcRoof", "DOME_ROOF"
+    if element.part.kind == "roof":
+        return "IfcRoof", _ROOFS.get(element.part.form, "FREEFORM")
+    if element.part.kind == "beam":
+        return "IfcMember", "MEMBER"
+    return "IfcBuildingElementProxy", "USERDEFINED"
+
+
+class _Model:
+    def __init__(self, building: Building) -> None:
+        self.building, self.file = building, ifcopenshell.file(schema="IFC4")
+        self.new = new = self.file.create_entity
+        self.file.header.file_description.description = ("ViewDefinition [ReferenceView_V1.2]",)
+        self.file.header.file_name.name = "model.ifc"
+        self.file.header.file_name.originating_system = f"Kupol {kupol_version()}"
+        self.axes = new("IfcAxis2Placement3D", new("IfcCartesianPoint", (0.0, 0.0, 0.0)))
+        self.context = new(
+            "IfcGeometricRepresentationContext", None, "Model", 3, GRID_M / 10, self.axes
+        )
+        self.body = new(
+            "IfcGeometricRepresentationSubContext",
+            ContextIdentifier="Body",
+            ContextType="Model",
+            ParentContext=self.context,
+            TargetView="MODEL_VIEW",
+        )
+        self.placement: Any = None
+        self.styles: dict[str, Any] = {}
+
+    def rooted(self, kind: str, key: str, **attributes: Any) -> Any:
+        """An entity whose GlobalId depends only on the building, its class and the key."""
+        own = uuid.uuid5(self.building.identity, f"{kind}/{key}")
+        return self.new(kind, GlobalId=ifcopenshell.guid.compress(own.hex), **attributes)
+
+    def add_structure(self) -> Any:
+        """The project, the site and the building. Returns its one storey."""
+        units = [
+            self.new("IfcSIUnit", UnitType=f"{k}UNIT", Name=name) for k, name in _UNITS.items()
+        ]
+        name = self.building.name
+        parent = self.rooted(
+            "IfcProject",
+            "",
+            Name=name,
+            RepresentationContexts=[self.context],
+            UnitsInContext=self.new("IfcUnitAssignment", units),
+        )
+        self._georeference(units[0])
+        for kind, label in (("Site", "Site"), ("Building", name), ("BuildingStorey", "Ground")):
+            self.placement = self.new("IfcLocalPlacement", self.placement, self.axes)
+            child = self.rooted(f"Ifc{kind}", "", Name=label, ObjectPlacement=self.placement)
+            self.rooted("IfcRelAggregates", kind, RelatingObject=parent, RelatedObjects=[child])
+            if kind == "Building":
+                self.add_facts("Kupol_Building", "", self.building.facts, [child])
+            parent = child
+        parent.Elevation = 0.0
+        return parent
+
+    def _georeference(self, metre: Any) -> None:
+        system = parsed_crs(self.building.crs)
+        codes = [":".join(code) for code in crs_codes(system)]
+        target = self.new("IfcProjectedCRS", Name="Local", MapUnit=metre)
+        target.Description = "The scan's own coordinates; it named no reference system."
+        if system:
+            target.Name = codes[0] if codes else "WKT"
+            target.Description = system.name if codes else system.to_wkt()
+            target.VerticalDatum = codes[1] if len(codes) > 1 else None
+        place = self.building.origin.astype(float).tolist()
+        self.new("IfcMapConversion", self.context, target, *place, 1.0, 0.0, 1.0)
+
+    def add_element(self, element: Element) -> Any:
+        part, (kind, predefined) = element.part, _class_of(element)
+        items = [self._face_set(body) for body in element.bodies]
+        for item in items:
+            self.new("IfcStyledItem", item, [self._style(part.status)])
+        shape = self.new("IfcShapeRepresentation", self.body, "Body", "Tessellation", items)
+        role = "" if element.role == "body" else f", {element.role}"
+        return self.rooted(
+            kind,
+            f"{part.id}/{element.role}",
+            Name=f"{title(part.id)}{role}",
+            Description=_NOMINAL if element.role in ("walls", "floor", "ceiling") else None,
+            ObjectType=f"{part.form} {part.kind}",
+            ObjectPlacement=self.new("IfcLocalPlacement", self.placement, self.axes),
+            Representation=self.new("IfcProductDefinitionShape", Representations=[shape]),
+            Tag=part.id,
+            PredefinedType=predefined,
+        )
+
+    def add_facts(self, name: str, key: str, facts: Mapping[str, Fact], on: Sequence[Any]) -> None:
+        values = [
+            self.new("IfcPropertySingleValue", Name=label, NominalValue=self._value(label, fact))
+            for label, fact in facts.items()
+        ]
+        if values:
+            key = f"{key}/{name}"
+            found = self.rooted("IfcPropertySet", key, Name=name, HasProperties=values)
+            self.rooted(
+                "IfcRelDefinesByProperties",
+                key,
+                RelatedObjects=on,
+                RelatingPropertyDefinition=found,
+            )
+
+    def _value(self, name: str, fact: Fact) -> Any:
+        if isinstance(fact, str):
+            return self.new("IfcText" if name == "evidence" else "IfcLabel", fact)
+        kind = next((_MEASURES[word] for word in name.split("_") if word in _MEASURES), "IfcReal")
+        return self.new(kind, float(fact))
+
+    def _face_set(self, body: Skin) -> Any:
+        faces = []
+        for polygon in polygons_of(body):
+            outer, *holes = ([vertex + 1 for vertex in ring] for ring in polygon.rings)
+            faces.append(
+                self.new("IfcIndexedPolygonalFaceWithVoids", outer, holes)
+                if holes
+                else self.new("IfcIndexedPolygonalFace", outer)
+            )
+        points = self.new("IfcCartesianPointList3D", body.vertices.round(4).tolist())
+        return self.new("IfcPolygonalFaceSet", points, True, faces)
+
+    def _style(self, status: str) -> Any:
+        if status not in self.styles:
+            colour = self.new("IfcColourRgb", None, *(c / 255 for c in STATUS_COLOURS[status]))
+            shading = self.new("IfcSurfaceStyleShading", colour, 0.0)
+            self.styles[status] = self.new("IfcSurfaceStyle", status, "BOTH", [shading])
+        return self.styles[status]

@@ -1,0 +1,151 @@
+// Ties the page's controls to the view. Text from the result is only ever set as text.
+
+const byId = (id) => document.getElementById(id);
+
+function element(tag, text = "", className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+function key(text, colour) {
+  const span = element("span", text, "key");
+  span.style.setProperty("--key", colour);
+  return span;
+}
+
+const capital = (text) => text[0].toUpperCase() + text.slice(1);
+
+function describe(part, data) {
+  byId("hint").hidden = Boolean(part);
+  if (!part) return byId("part").replaceChildren();
+  const facts = element("dl", "", "facts");
+  for (const [label, value, source = "measured"] of [...part.facts, ...part.dimensions]) {
+    const text = source === "measured" ? value : `${value}, ${source}`;
+    facts.append(element("dt", label), element("dd", text, source === "inferred" ? "blue" : ""));
+  }
+  const status = key(capital(part.status), data.statuses[part.status]);
+  byId("part").replaceChildren(element("h3", part.name), status, element("p", part.evidence), facts);
+}
+
+function distanceLegend(data) {
+  const ramp = element("div", "", "ramp"), ends = element("div", "", "ends"), span = 100 * DISTANCE_SPAN_M;
+  ramp.style.background = `linear-gradient(90deg, ${DISTANCE_RAMP})`;
+  ends.append(element("small", `${span} cm inside`), element("small", `${span} cm outside`));
+  const from = data.models.length > 1 ? "reconstruction A" : "the model";
+  return [element("small", `Distance of the scan from ${from}`), ramp, ends, key(`Over ${data.points.reach} m`, NO_PART)];
+}
+
+function start(data, stage) {
+  const kinds = [...new Set(data.models.flatMap((model) => model.parts.map((part) => part.kind)))];
+  const colours = {
+    status: (part) => data.statuses[part.status],
+    kind: (part) => KIND_COLOURS[kinds.indexOf(part.kind) % KIND_COLOURS.length],
+    distance: () => "#9fa2a8",
+  };
+  const lastStep = data.steps.length + 1;
+  let selected = "", listed = -1, painted = "";
+
+  function legend(mode, show, parts) {
+    if (mode === "distance") return distanceLegend(data);
+    const keys = mode === "status"
+      ? Object.entries(data.statuses).map(([status, colour]) => key(`${capital(status)}: ${data.meanings[status]}`, colour))
+      : [...new Map(parts.map((part) => [part.kind, key(part.kind, colours.kind(part))])).values()];
+    if (show === "lost") return [key("Scan", data.statuses.observed), key("Lost fabric", data.statuses.inferred)];
+    return show === "scan" ? [...keys, key("No part", NO_PART)] : keys;
+  }
+
+  function paint(mode, show) {
+    const none = rgb(NO_PART), stone = rgb(data.statuses.observed);
+    const solid = { size: 0.007, lift: 0.15, opacity: 1, relief: 0.5 };
+    const own = new Map(data.models[0].parts.map((part) => [part, rgb(colours[mode](part))]));
+    if (mode === "distance") {
+      stage.paintPoints((part, metres) => (part ? distanceColour(metres) : none), { ...solid, lift: 0.5, relief: 0.2 });
+    } else if (show === "both") {
+      stage.paintPoints(() => [34, 38, 46], { size: 0.0025, lift: 0.15, opacity: 0.4, relief: 0 });
+    } else {
+      stage.paintPoints((part) => (show === "lost" ? stone : own.get(part) ?? none), solid);
+    }
+  }
+
+  function update() {
+    const rival = Number(document.querySelector("[name=rival]:checked")?.value ?? 0);
+    const model = data.models[rival], mode = byId("colour").value;
+    const step = rival || !data.steps.length ? lastStep : Number(byId("step").value);
+    const show = byId("show").value, growing = step < lastStep;
+    const grown = new Set(data.steps.slice(0, step).flatMap((one) => one.added));
+    const part = model.parts.find((one) => one.id === selected);
+
+    stage.section(byId("section").value, Number(byId("cut").value));
+    byId("cut").hidden = !byId("section").value;
+    const whole = growing ? "lofts" : rival;
+    stage.showModel({ both: whole, model: whole, scan: null, lost: "lost" }[show], (one) => {
+      if (!one) return data.statuses.inferred;
+      if (growing && !grown.has(one.id)) return null;
+      return one === part ? SELECTED : colours[mode](one);
+    });
+    stage.points.visible = show !== "model";
+    if (painted !== mode + show) paint(mode, show);
+    painted = mode + show;
+    byId("legend").replaceChildren(...legend(mode, show, model.parts));
+
+    if (listed !== rival) {
+      byId("parts").replaceChildren(new Option("Choose a part", ""), ...model.parts.map((one) => new Option(one.name, one.id)));
+      listed = rival;
+    }
+    byId("parts").value = part?.id ?? "";
+    describe(part, data);
+    if (byId("summary")) byId("summary").textContent = model.summary;
+    if (data.steps.length) {
+      byId("growth").disabled = rival > 0;
+      byId("story").textContent = !growing ? "The finished model."
+        : step ? `Step ${step} of ${data.steps.length}. ${data.steps[step - 1].text}` : "The scan, before the first step.";
+    }
+  }
+
+  function select(id) {
+    selected = id;
+    update();
+  }
+
+  for (const id of ["tools", "rivals", "growth"]) byId(id)?.addEventListener("input", update);
+  byId("colour").addEventListener("input", () => {
+    if (byId("colour").value === "distance" && byId("show").value === "model") byId("show").value = "both";
+  });
+  byId("parts").addEventListener("input", (event) => select(event.target.value));
+  byId("home").addEventListener("click", () => stage.home());
+  for (const [id, by] of [["back", -1], ["next", 1]]) {
+    byId(id)?.addEventListener("click", () => {
+      byId("step").value = (Number(byId("step").value) + by + lastStep + 1) % (lastStep + 1);
+      update();
+    });
+  }
+  for (const link of document.querySelectorAll("[data-part]")) {
+    link.href = "#viewer";
+    link.addEventListener("click", () => {
+      document.querySelector("[name=rival]")?.click();
+      select(link.dataset.part);
+    });
+  }
+
+  // The wheel scrolls the page until the view has been clicked.
+  const canvas = stage.canvas;
+  byId("stage").addEventListener("wheel", (event) => {
+    if (document.activeElement !== canvas && !event.ctrlKey) event.stopPropagation();
+  }, { capture: true, passive: true });
+  let pressed = null;
+  canvas.addEventListener("pointerdown", (event) => {
+    pressed = event.isPrimary && !event.button ? event : null;
+    canvas.focus({ preventScroll: true });
+  });
+  canvas.addEventListener("pointerup", ({ clientX: x, clientY: y }) => {
+    if (pressed && Math.hypot(x - pressed.clientX, y - pressed.clientY) < 6) select(stage.pick(x, y)?.id ?? "");
+  });
+  update();
+}
+
+// Without WebGL the still picture stays.
+if (document.createElement("canvas").getContext("webgl2")) {
+  const data = JSON.parse(byId("data").textContent);
+  byId("viewer").hidden = false;
+  byId("still").className = "replaced";
+  start(data, new Stage(byId("canvas"), data));
+}
