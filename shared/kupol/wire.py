@@ -72,6 +72,8 @@ def _fill(message: Any, hint: Any, value: Any) -> None:
         message.shape.extend(array.shape)
         return
     for name, field_hint in fields_of(hint).items():
+        if name not in message.DESCRIPTOR.fields_by_name:
+            raise TypeError(f"{hint.__name__}.{name} is missing from proto/kupol/v1/model.proto")
         if (field := getattr(value, name)) is not None:
             _write(message, name, without_none(field_hint), field)
 

@@ -8,7 +8,7 @@ from nats.aio.msg import Msg
 
 from kupol.errors import InputError
 from kupol.runtime.bus import SUBMIT
-from kupol.runtime.faults import NotFoundError, reason_of
+from kupol.runtime.faults import reason_of
 from kupol.runtime.host import Host
 from kupol.v1.events_pb2 import DeadLetter, JobEvent
 from kupol.v1.jobs_pb2 import JobSpec
@@ -24,7 +24,7 @@ async def take_submissions(host: Host, admission: Admission) -> None:
             # A redelivery must not bring back a job that has failed in the meantime.
             first = message.metadata.num_delivered == 1
             job = await admission.admit(_parse(message.data), again=first)
-        except (InputError, NotFoundError) as error:
+        except InputError as error:
             letter = DeadLetter(reason=reason_of(error), submission=number)
             await host.bus.publish(f"kupol.dead.submission.{number}", letter, mark)
         else:

@@ -37,7 +37,7 @@ Crs = Annotated[
     str | None, typer.Option(metavar="CODE", help="The scan's CRS, such as EPSG:32637.")
 ]
 Unit = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The scan's unit, such as m, mm or ft.")
+    str | None, typer.Option(metavar="NAME", help="The scan's unit: m, cm, mm, ft, us-ft or in.")
 ]
 Up = Annotated[str, typer.Option(metavar="AXIS", help="The axis that points up: z or y.")]
 Formats = Annotated[

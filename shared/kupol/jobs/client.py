@@ -51,6 +51,8 @@ class Client:
         self.server, self._token, self._in_place, self._check = server, token, in_place, check
         address = server.removeprefix(TLS_SCHEME)
         split_address(address)
+        if not (token.isascii() and token.isprintable()):
+            raise InputError("KUPOL_TOKEN: may hold only ASCII letters, digits and signs")
         if ca or address != server:
             self._channel = grpc.secure_channel(address, rpc.trusting(ca), rpc.CHANNEL_OPTIONS)
         else:

@@ -10,6 +10,7 @@ from kupol.errors import InputError
 from kupol.export import check_formats
 from kupol.model.expert import parse_settings
 from kupol.model.options import Options, ReadOptions
+from kupol.scans.options import check_read_options
 
 
 def church_options(
@@ -43,6 +44,7 @@ def church_options(
 def check_options(options: Options) -> None:
     if len(options.pick) not in (0, 2, 4) or not all(map(math.isfinite, options.pick)):
         raise InputError("--pick: give a point X,Y or a box X0,Y0,X1,Y1, in the scan's coordinates")
+    check_read_options(options.read)
     check_formats(options.formats)
     parse_settings([f"{name}={value}" for name, value in options.settings.items()])
     if options.region or options.epoch or options.catalogue:

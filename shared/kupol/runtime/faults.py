@@ -1,6 +1,6 @@
 """The runtime's own errors, and how any error becomes a line for the user."""
 
-from kupol.errors import KupolError
+from kupol.errors import InputError, KupolError
 
 BUSY = "busy"
 """What a recognizer says when it pushes back. gRPC gives an oversized message the same code."""
@@ -13,7 +13,7 @@ class UnavailableError(KupolError):
     """Something that the work needs cannot be reached. It may be back later."""
 
 
-class NotFoundError(KupolError):
+class NotFoundError(InputError):
     """There is no such job, scan or file."""
 
 

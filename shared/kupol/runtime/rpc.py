@@ -20,8 +20,8 @@ Context = grpc.aio.ServicerContext[Any, Any]
 Code = grpc.StatusCode
 
 CODES: dict[type[KupolError], Code] = {
-    InputError: Code.INVALID_ARGUMENT,
     NotFoundError: Code.NOT_FOUND,
+    InputError: Code.INVALID_ARGUMENT,
     BusyError: Code.RESOURCE_EXHAUSTED,
     UnavailableError: Code.UNAVAILABLE,
 }

@@ -93,8 +93,17 @@ def _check(settings: Settings) -> None:
         raise InputError(f"KUPOL_LOG_LEVEL: must be one of {', '.join(LOG_LEVELS)}")
     if bool(settings.tls_cert) != bool(settings.tls_key):
         raise InputError("KUPOL_TLS_CERT and KUPOL_TLS_KEY: give both or neither")
-    for target in settings.recognizers:
-        split_address(target)
+    if not (settings.token.isascii() and settings.token.isprintable()):
+        raise InputError("KUPOL_TOKEN: may hold only ASCII letters, digits and signs")
+    if not all(url.startswith(("nats://", "tls://")) for url in settings.nats_url):
+        raise InputError("KUPOL_NATS_URL: each address must begin with nats:// or tls://")
+    for name, addresses in (
+        ("listen", [settings.listen]),
+        ("metrics_listen", [settings.metrics_listen]),
+        ("recognizers", settings.recognizers),
+    ):
+        for address in filter(None, addresses):
+            split_address(address, f"{variable(name)}=")
     for address in filter(None, (settings.listen, settings.metrics_listen)):
         if not (is_loopback(address) or settings.token or settings.allow_anonymous):
             raise InputError(
@@ -103,10 +112,10 @@ def _check(settings: Settings) -> None:
             )
 
 
-def split_address(address: str) -> tuple[str, int]:
+def split_address(address: str, origin: str = "") -> tuple[str, int]:
     host, _, port = address.rpartition(":")
     if not host or "/" in host or not port.isdecimal() or int(port) > 65_535:
-        raise InputError(f"{address}: not an address of the form HOST:PORT")
+        raise InputError(f"{origin}{address}: not an address of the form HOST:PORT")
     return host.strip("[]"), int(port)
 
 

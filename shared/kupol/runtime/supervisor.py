@@ -69,10 +69,9 @@ def run_stack(
     """Run until SIGTERM or Ctrl-C, then drain the services and stop NATS."""
     if replicas.get(registry.FRONT_DOOR) == 0:
         raise InputError(f"--replicas: {registry.FRONT_DOOR} is the front door, and must run")
-    settings = read_settings({**os.environ, "KUPOL_LISTEN": listen})
-    if not split_address(listen)[1]:
+    if not split_address(listen, "--listen ")[1]:
         raise InputError(f"--listen {listen}: name a port, for clients to find after a restart")
-    data = data.absolute()
+    settings, data = read_settings({**os.environ, "KUPOL_LISTEN": listen}), data.absolute()
     stopping = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, lambda *_: stopping.set())

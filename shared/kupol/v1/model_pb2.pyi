@@ -163,7 +163,7 @@ class Alternative(_message.Message):
     def __init__(self, form: _Optional[str] = ..., probability: _Optional[float] = ...) -> None: ...
 
 class Part(_message.Message):
-    __slots__ = ("id", "kind", "form", "lofts", "measures", "parent", "status", "probability", "presence", "alternatives", "evidence", "points", "residual_m", "scanned_share", "standing_m2", "missing_m2", "unscanned_m2", "profile")
+    __slots__ = ("id", "kind", "form", "lofts", "measures", "parent", "status", "probability", "presence", "alternatives", "evidence", "points", "residual_m", "scanned_share", "standing_m2", "missing_m2", "unscanned_m2", "profile", "broken")
     ID_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     FORM_FIELD_NUMBER: _ClassVar[int]
@@ -182,6 +182,7 @@ class Part(_message.Message):
     MISSING_M2_FIELD_NUMBER: _ClassVar[int]
     UNSCANNED_M2_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
+    BROKEN_FIELD_NUMBER: _ClassVar[int]
     id: str
     kind: str
     form: str
@@ -200,7 +201,8 @@ class Part(_message.Message):
     missing_m2: float
     unscanned_m2: float
     profile: Array
-    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., form: _Optional[str] = ..., lofts: _Optional[_Iterable[_Union[Loft, _Mapping]]] = ..., measures: _Optional[_Iterable[_Union[MeasureEntry, _Mapping]]] = ..., parent: _Optional[str] = ..., status: _Optional[str] = ..., probability: _Optional[float] = ..., presence: _Optional[float] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., evidence: _Optional[str] = ..., points: _Optional[int] = ..., residual_m: _Optional[float] = ..., scanned_share: _Optional[float] = ..., standing_m2: _Optional[float] = ..., missing_m2: _Optional[float] = ..., unscanned_m2: _Optional[float] = ..., profile: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+    broken: bool
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., form: _Optional[str] = ..., lofts: _Optional[_Iterable[_Union[Loft, _Mapping]]] = ..., measures: _Optional[_Iterable[_Union[MeasureEntry, _Mapping]]] = ..., parent: _Optional[str] = ..., status: _Optional[str] = ..., probability: _Optional[float] = ..., presence: _Optional[float] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., evidence: _Optional[str] = ..., points: _Optional[int] = ..., residual_m: _Optional[float] = ..., scanned_share: _Optional[float] = ..., standing_m2: _Optional[float] = ..., missing_m2: _Optional[float] = ..., unscanned_m2: _Optional[float] = ..., profile: _Optional[_Union[Array, _Mapping]] = ..., broken: _Optional[bool] = ...) -> None: ...
 
 class Hashes(_message.Message):
     __slots__ = ("axis_deg", "box", "projections", "zones", "details")
@@ -237,7 +239,7 @@ class TemplateMatch(_message.Message):
     def __init__(self, template: _Optional[str] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., altar_deg: _Optional[float] = ..., turns: _Optional[_Union[Array, _Mapping]] = ..., scores: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., boxes: _Optional[_Iterable[_Union[BoxEntry, _Mapping]]] = ..., scan_hash: _Optional[_Union[Array, _Mapping]] = ..., template_hash: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
 
 class Cell(_message.Message):
-    __slots__ = ("id", "kind", "box", "outline", "parent", "twins", "broken", "state")
+    __slots__ = ("id", "kind", "box", "outline", "parent", "twins", "broken", "state", "transept")
     ID_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
@@ -246,6 +248,7 @@ class Cell(_message.Message):
     TWINS_FIELD_NUMBER: _ClassVar[int]
     BROKEN_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
+    TRANSEPT_FIELD_NUMBER: _ClassVar[int]
     id: str
     kind: str
     box: Box
@@ -254,7 +257,8 @@ class Cell(_message.Message):
     twins: str
     broken: bool
     state: str
-    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., outline: _Optional[_Union[Array, _Mapping]] = ..., parent: _Optional[str] = ..., twins: _Optional[str] = ..., broken: _Optional[bool] = ..., state: _Optional[str] = ...) -> None: ...
+    transept: Array
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., outline: _Optional[_Union[Array, _Mapping]] = ..., parent: _Optional[str] = ..., twins: _Optional[str] = ..., broken: _Optional[bool] = ..., state: _Optional[str] = ..., transept: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
 
 class Layout(_message.Message):
     __slots__ = ("altar_deg", "altar_probability", "constructions", "cells", "match", "mirror_y", "lost_share", "warnings")
