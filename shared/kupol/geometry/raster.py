@@ -41,7 +41,9 @@ class Grid:
 
     def inside(self, corners: Array, margin: float = 0.0) -> Array:
         """The mask of the cells within `margin` of a convex outline."""
-        (i0, i1), (j0, j1) = self.index(np.array([corners.min(0) - margin, corners.max(0) + margin]))
+        (i0, i1), (j0, j1) = self.index(
+            np.array([corners.min(0) - margin, corners.max(0) + margin])
+        )
         mask = np.zeros(self.shape, bool)
         mask[i0 : i1 + 1, j0 : j1 + 1] = True
         mask[mask] = outline.beyond(corners, self.centers(mask)) <= margin

@@ -20,6 +20,7 @@ class Cell:
 
     Attributes:
         outline: (N, 2) a first guess of its plan; empty where the box says it all.
+        transept: (N, 2) the plan that crosses the outline, in a cross-shaped main space.
         parent: the id of the cell that it touches, on the way to the main space.
         twins: cells of one non-empty `twins` name are expected to be identical.
         broken: its walls end in a break, so the top of the box is only a least height.
@@ -34,6 +35,7 @@ class Cell:
     twins: str = ""
     broken: bool = False
     state: str = "empty"
+    transept: Array = field(default_factory=lambda: np.zeros((0, 2)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class Layout:
         altar_deg: the altar's direction, anticlockwise from the scan's +x.
         mirror_y: where the church's plane of symmetry lies, if it has one.
         lost_share: the share of the plan over which the scan shows the top to be lost.
+        enclosed: whether the scanned walls enclose a room.
     """
 
     altar_deg: float
@@ -53,7 +56,7 @@ class Layout:
     match: TemplateMatch
     mirror_y: float | None = None
     lost_share: float = 0.0
-    warnings: tuple[str, ...] = ()
+    enclosed: bool = True
 
 
 @dataclass(frozen=True, eq=False)

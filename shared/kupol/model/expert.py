@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from kupol.errors import InputError
+from kupol.model.naming import kind_of
 from kupol.model.vocabulary import ABSENT, FORMS
 
 DIMENSIONS: dict[str, tuple[str, ...]] = {
@@ -29,12 +30,6 @@ _USUAL = (
     "main_space, main_roof, main_base, main_drum, main_dome, main_cross, northeast_dome, apse, "
     "apse_roof, narthex, narthex_roof, bell_tower, bell_tower_roof, bell_tower_dome, north_portal"
 )
-
-
-def kind_of(part: str) -> str | None:
-    """The kind that a part's id names: `north_apse_2_roof` is a roof."""
-    role = re.sub(r"(_\d+)+$", "", part)
-    return next((kind for kind in FORMS if role == kind or role.endswith(f"_{kind}")), None)
 
 
 def parse_settings(texts: Sequence[str]) -> dict[str, str]:

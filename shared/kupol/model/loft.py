@@ -43,6 +43,15 @@ class Loft:
         heights = np.broadcast_to(self.levels[:, None, :1], (*own.shape[:2], 1))
         return np.concatenate([turn(own, self.yaw_deg) + self.center, heights], axis=2)
 
+    def plan(self, level: int = 0) -> Array:
+        """(N, 2) corners of one ring."""
+        _, sx, sy, dx, dy = self.levels[level]
+        return np.asarray(turn(self.outline * (sx, sy) + (dx, dy), self.yaw_deg) + self.center)
+
+    def axis(self, level: int = 0) -> Array:
+        """(2,) where the loft's own origin lies at one level."""
+        return np.asarray(turn(self.levels[level, 3:], self.yaw_deg) + self.center)
+
     def turned(self, degrees: float) -> Loft:
         """The loft turned anticlockwise about the origin."""
         return replace(self, center=turn(self.center, degrees), yaw_deg=self.yaw_deg + degrees)

@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read scans. None means "as the file says"."""
+    """How to read scans. None means "as the file says".
+
+    `columns` names a text table's x, y and z columns, counted from 1, such as `3,2,4`.
+    """
 
     crs: str | None = None
     unit: str | None = None
     up: str = "z"
+    columns: str | None = None
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ class Part:
         scanned_share: the share of its outside that lies near a point.
         standing_m2, missing_m2, unscanned_m2: its outside, split into what the scan shows, what
             the scan shows to be gone, and what the scan could not see.
+        broken: the scan shows that what is unseen of it is gone, and not merely hidden.
         profile: (K, 2) measured z and radius, layer by layer, for a part about an axis.
     """
 
@@ -94,12 +95,21 @@ class Part:
     missing_m2: float = 0.0
     unscanned_m2: float = 0.0
     profile: Array = field(default_factory=lambda: np.zeros((0, 2)))
+    broken: bool = False
 
     @property
     def box(self) -> Box:
         """The tight box, turned as the first loft is."""
         corners = np.vstack([loft.rings().reshape(-1, 3) for loft in self.lofts])
         return Box.around(corners, self.lofts[0].yaw_deg)
+
+    @property
+    def bottom(self) -> float:
+        return min(loft.bottom for loft in self.lofts)
+
+    @property
+    def top(self) -> float:
+        return max(loft.top for loft in self.lofts)
 
     def value(self, name: str) -> float:
         return self.measures[name].value

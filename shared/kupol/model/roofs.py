@@ -16,6 +16,20 @@ ARC_LEVELS = 9
 SLAB_M = 0.1
 """A flat roof's thickness."""
 
+USUAL_RISE = {
+    "flat": 0.0,
+    "shed": 0.25,
+    "gable": 0.24,
+    "hip": 0.2,
+    "tent": 1.3,
+    "barrel": 0.35,
+    "domed": 0.4,
+    "zakomara": 0.16,
+    "tiered": 0.3,
+    "conch": 0.3,
+}
+"""Each form's usual rise, as a share of the span. Model estimates, good to about a third."""
+
 _NARROWEST = 0.004
 """A ridge or a tip keeps this share of the plan, so that no ring collapses."""
 
@@ -28,7 +42,7 @@ class Roof:
         eave: the height of the wall top that it starts from.
         rise: its height above the eave.
         facing_deg: the way a ridge or barrel runs, a shed falls, or a conch opens outwards.
-        ridge: a hip's ridge, as a share of the plan's length.
+        ridge: the ridge of a hip, a domed roof or a conch, as a share of the plan's length.
         lean_to: a hip or a tent whose top lies on the back wall, as half of a whole one.
         crown: the share of the plan that is left flat on top, under a drum or a tower.
         bays: a zakomara roof's arches along and across; a tiered roof's tiers, first.
@@ -81,7 +95,7 @@ def _steps(roof: Roof) -> tuple[Array, Array, Array]:
         case "barrel":
             return arc_t, np.ones(ARC_LEVELS), arc
         case "domed" | "conch":
-            return arc_t, arc, arc
+            return arc_t, roof.ridge + (1 - roof.ridge) * arc, arc
         case "tiered":
             # Each tier is a riser, then a slope back to the next one.
             tiers = np.arange(roof.bays[0])[:, None]

@@ -21,6 +21,15 @@ class Skin:
     faces: Array
     owners: Array
 
+    @property
+    def face_areas(self) -> Array:
+        a, b, c = self.vertices[self.faces].transpose(1, 0, 2)
+        return np.asarray(np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2)
+
+    @property
+    def area(self) -> float:
+        return float(self.face_areas.sum())
+
     def sample(self, per_m2: float) -> tuple[Array, Array, Array]:
         """Even, repeatable samples: (N, 3) points, (N, 3) outward normals and (N,) owners."""
         a, b, c = self.vertices[self.faces].transpose(1, 0, 2)
@@ -45,12 +54,10 @@ def solid_of(lofts: Iterable[Loft]) -> Manifold:
 
 
 def skin_of(parts: Sequence[Part]) -> Skin:
-    """The outside of the parts' union, without enclosed voids."""
+    """The surface of the parts' union, with that of any void that they enclose."""
     solids = [solid_of(part.lofts).as_original() for part in parts]
     owner = {solid.original_id(): index for index, solid in enumerate(solids)}
-    bodies = Manifold.batch_boolean(solids, OpType.Add).decompose()
-    filled = [body for body in bodies if body.volume() > 0]
-    mesh = Manifold.batch_boolean(filled, OpType.Add).to_mesh64()
+    mesh = Manifold.batch_boolean(solids, OpType.Add).to_mesh64()
     runs = np.diff(np.asarray(mesh.run_index, dtype=int)) // 3
     owners = np.repeat([owner[original] for original in mesh.run_original_id], runs)
     vertices = np.array(mesh.vert_properties)[:, :3]

@@ -57,14 +57,16 @@ class TextEntry(_message.Message):
     def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
 
 class ReadOptions(_message.Message):
-    __slots__ = ("crs", "unit", "up")
+    __slots__ = ("crs", "unit", "up", "columns")
     CRS_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     UP_FIELD_NUMBER: _ClassVar[int]
+    COLUMNS_FIELD_NUMBER: _ClassVar[int]
     crs: str
     unit: str
     up: str
-    def __init__(self, crs: _Optional[str] = ..., unit: _Optional[str] = ..., up: _Optional[str] = ...) -> None: ...
+    columns: str
+    def __init__(self, crs: _Optional[str] = ..., unit: _Optional[str] = ..., up: _Optional[str] = ..., columns: _Optional[str] = ...) -> None: ...
 
 class Options(_message.Message):
     __slots__ = ("read", "pick", "region", "epoch", "settings", "catalogue", "formats")
@@ -261,7 +263,7 @@ class Cell(_message.Message):
     def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., outline: _Optional[_Union[Array, _Mapping]] = ..., parent: _Optional[str] = ..., twins: _Optional[str] = ..., broken: _Optional[bool] = ..., state: _Optional[str] = ..., transept: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
 
 class Layout(_message.Message):
-    __slots__ = ("altar_deg", "altar_probability", "constructions", "cells", "match", "mirror_y", "lost_share", "warnings")
+    __slots__ = ("altar_deg", "altar_probability", "constructions", "cells", "match", "mirror_y", "lost_share", "enclosed")
     ALTAR_DEG_FIELD_NUMBER: _ClassVar[int]
     ALTAR_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     CONSTRUCTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -269,7 +271,7 @@ class Layout(_message.Message):
     MATCH_FIELD_NUMBER: _ClassVar[int]
     MIRROR_Y_FIELD_NUMBER: _ClassVar[int]
     LOST_SHARE_FIELD_NUMBER: _ClassVar[int]
-    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    ENCLOSED_FIELD_NUMBER: _ClassVar[int]
     altar_deg: float
     altar_probability: float
     constructions: _containers.RepeatedCompositeFieldContainer[NumberEntry]
@@ -277,8 +279,8 @@ class Layout(_message.Message):
     match: TemplateMatch
     mirror_y: float
     lost_share: float
-    warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, altar_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., cells: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., mirror_y: _Optional[float] = ..., lost_share: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    enclosed: bool
+    def __init__(self, altar_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., cells: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., mirror_y: _Optional[float] = ..., lost_share: _Optional[float] = ..., enclosed: _Optional[bool] = ...) -> None: ...
 
 class Request(_message.Message):
     __slots__ = ("cell", "altar_deg", "forms", "neighbours", "others", "mirror_y")

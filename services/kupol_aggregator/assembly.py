@@ -1,0 +1,75 @@
+"""Joins a proposal's parts into one church, or sends it back with what it left unexplained."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from kupol.arrays import turn
+from kupol.model.cells import Growth
+from kupol.model.church import Church, Proposal, Reconstruction
+from kupol.model.cloud import Cloud
+from kupol.model.options import Options
+from kupol_aggregator.audit import Evidence, audit
+from kupol_aggregator.joining import join
+from kupol_aggregator.joint import fit_jointly
+from kupol_aggregator.leftovers import open_cells
+from kupol_aggregator.losses import Losses
+
+MOST_ROUNDS = 2
+
+POORLY_EXPLAINED, POORLY_SCANNED = 0.7, 0.15
+"""Below these shares of the points on the model, or of the model near points, a result warns."""
+
+
+def aggregate(cloud: Cloud, proposal: Proposal, options: Options) -> Reconstruction | Growth:
+    growth, layout = proposal.growth, proposal.growth.layout
+    facing = cloud.turned(-layout.altar_deg)
+    if growth.rounds < MOST_ROUNDS and growth.parts and layout.enclosed:
+        shown = [*growth.parts, *proposal.churches[0].parts]
+        if cells := open_cells(facing, growth, list({id(p): p for p in shown}.values())):
+            return replace(growth, cells=(*growth.cells, *cells), rounds=growth.rounds + 1)
+
+    twins = {cell.id: cell.twins for cell in growth.cells}
+    evidence, losses = Evidence.of(facing), Losses.of(facing, proposal.churches[0].parts)
+    joined = [
+        join(fit_jointly(church.parts, twins, layout.mirror_y is not None))
+        for church in proposal.churches
+    ]
+    audits = [audit(parts, evidence, losses) for parts in joined]
+    best, *rivals = (
+        replace(church, parts=tuple(part.turned(layout.altar_deg) for part in checked.parts))
+        for church, checked in zip(proposal.churches, audits, strict=True)
+    )
+    vertices, faces = losses.fabric(audits[0].skin, joined[0], evidence.scanned)
+    explained = audits[0].explained_share
+    return Reconstruction(
+        church=best,
+        rivals=tuple(rivals),
+        constructions=proposal.constructions,
+        altar_azimuth_deg=(90 - layout.altar_deg) % 360,
+        altar_probability=layout.altar_probability,
+        origin=cloud.origin,
+        crs=cloud.crs,
+        explained_share=explained,
+        missing_volume_m3=losses.volume(joined[0]),
+        lost_vertices=turn(vertices, layout.altar_deg),
+        lost_faces=faces,
+        steps=growth.steps,
+        match=layout.match,
+        sources=cloud.sources,
+        options=options,
+        warnings=(*_poor_evidence(best, explained), *proposal.warnings, *cloud.warnings),
+    )
+
+
+def _poor_evidence(church: Church, explained: float) -> list[str]:
+    seen = sum(part.standing_m2 for part in church.parts)
+    whole = seen + sum(part.missing_m2 + part.unscanned_m2 for part in church.parts)
+    warnings = []
+    if explained < POORLY_EXPLAINED:
+        warnings.append(
+            f"The evidence is poor: the model explains only {explained:.0%} of the points."
+        )
+    if seen < POORLY_SCANNED * whole:
+        warnings.append(f"The evidence is poor: only {seen / whole:.0%} of the model was scanned.")
+    return warnings

@@ -1,0 +1,96 @@
+"""From the recognized parts to whole churches: infers what is lost, once for each rival."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from kupol.model.cells import Growth
+from kupol.model.church import Church, Proposal
+from kupol.model.options import Options
+from kupol.model.vocabulary import ABSENT, FREE
+from kupol_automaton import lost_crowns, overrides
+from kupol_automaton.doubts import doubts
+from kupol_automaton.draft import Draft
+from kupol_automaton.lost_walls import add_apse, place_main_space, restore_walls
+from kupol_automaton.priors import Priors
+from kupol_automaton.ranking import odds_of
+from kupol_automaton.rivals import LEAST_PROBABILITY, MOST_CHURCHES, Choice, open_choices
+
+_PLANS = {
+    "cube": ("rectangle",),
+    "cross": ("cross", "rectangle"),
+    "octagon": ("octagon",),
+    "rotunda": ("circle",),
+}
+"""The plans that each construction can have. A ship can have any."""
+
+
+def propose(growth: Growth, options: Options) -> Proposal:
+    priors = Priors.of(growth.layout, growth.parts, options)
+    standing = Draft(growth, priors, options.settings, {part.id: part for part in growth.parts})
+    place_main_space(standing)
+    overrides.apply_forms(standing)
+    constructions = _constructions(standing)
+    construction = max(constructions, key=lambda name: constructions[name])
+    standing.priors = priors.assuming(construction=construction)
+
+    choices = open_choices(standing)
+    drafts = [
+        (choice, _complete(standing, choice, choices))
+        for choice in choices[:MOST_CHURCHES]
+        if choice is choices[0] or choice.probability >= LEAST_PROBABILITY
+    ]
+    churches = tuple(
+        Church(construction, tuple(draft.parts.values()), choice.probability, choice.summary)
+        for choice, draft in drafts
+    )
+    warnings = (*doubts(standing), *growth.warnings, *drafts[0][1].warnings)
+    return Proposal(growth, churches, constructions, warnings)
+
+
+def _constructions(draft: Draft) -> dict[str, float]:
+    """The matcher's posterior, with the share of the types that are not ships split by plan."""
+    before = draft.growth.layout.constructions
+    plans = odds_of(draft.main)
+    after = {
+        name: (before[name] + 0.01) * (sum(plans.get(f, 0.0) for f in (*forms, FREE)) + 0.02)
+        for name, forms in _PLANS.items()
+    }
+    scale = (1 - before["ship"]) / sum(after.values())
+    return {name: share * scale for name, share in after.items()} | {"ship": before["ship"]}
+
+
+def _complete(standing: Draft, choice: Choice, choices: list[Choice]) -> Draft:
+    def presence(variable: str) -> float:
+        """How probable this church's answer to one question is, whatever the other answers."""
+        answer = choice.given.get(variable)
+        return sum(other.probability for other in choices if other.given.get(variable) == answer)
+
+    draft = replace(
+        standing,
+        priors=standing.priors.assuming(**choice.given),
+        parts=dict(standing.parts),
+        warnings=list(standing.warnings),
+    )
+    porch = choice.given.get("bell_tower") == ABSENT
+    if porch:
+        draft.parts["bell_tower"] = replace(
+            draft.parts["bell_tower"], kind="portal", form="rectangle"
+        )
+    restore_walls(draft)
+    if "apse" in draft.settings and "apse" not in draft.parts:
+        add_apse(draft)
+    lost_crowns.restore_main_crown(draft, presence("base"))
+    if choice.given.get("dome_count") == "5":
+        lost_crowns.restore_lesser_domes(draft, presence("dome_count"))
+    lost_crowns.restore_tower(draft, presence("bell_tower"))
+    lost_crowns.restore_chapel_domes(draft)
+    overrides.apply_dimensions(draft)
+    if porch:
+        draft.parts = {
+            name.replace("bell_tower", "entrance_portal"): replace(
+                part, id=name.replace("bell_tower", "entrance_portal")
+            )
+            for name, part in draft.parts.items()
+        }
+    return draft

@@ -1,0 +1,55 @@
+"""Warnings for a building that is not an Orthodox church, or of which too little was scanned."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from kupol.geometry import outline
+from kupol.model.naming import in_words
+from kupol.model.vocabulary import FREE
+from kupol_automaton.draft import Draft
+from kupol_automaton.lost_crowns import top_unknown
+
+LONGEST_NAVE = 1.45
+"""An Orthodox main space is nearly square; a house or a Western nave is longer than this."""
+
+NARROWEST_M = 4.5
+UNSURE_ALTAR = 0.7
+
+
+def doubts(draft: Draft) -> Iterator[str]:
+    layout, parts = draft.growth.layout, list(draft.parts.values())
+    if not layout.enclosed:
+        yield "The evidence is poor: the scanned walls enclose no room, so the plan is a guess."
+    if reasons := _uncanonical(draft):
+        ending = (
+            "Its top is lost or was not seen, so a dome is inferred as if it were Orthodox."
+            if top_unknown(draft, draft.main)
+            else "Its roof was seen whole, so no dome is added."
+        )
+        yield f"This building is outside the canon of Orthodox churches: {reasons}. {ending}"
+    if layout.altar_probability < UNSURE_ALTAR:
+        yield "Nothing shows clearly at which end the altar lies; its direction is a guess."
+    if new := [in_words(part.id) for part in parts if part.form == FREE]:
+        yield f"No known form fits these parts, which are kept as measured: {', '.join(new)}."
+
+
+def _uncanonical(draft: Draft) -> str:
+    kinds = {part.kind for part in draft.parts.values()}
+    if kinds & {"dome", "drum"} or draft.crown("main"):
+        return ""
+    if not top_unknown(draft, draft.main):
+        return "it bears no dome"
+    size = outline.extent(draft.main.lofts[0].plan())
+    reasons = []
+    if "apse" not in kinds:
+        reasons.append("it shows no apse")
+        if size.min() < NARROWEST_M:
+            reasons.append("it is too small")
+        if not draft.growth.layout.enclosed:
+            reasons.append("no dome or drum was found")
+    if size.max() > LONGEST_NAVE * size.min() and draft.main.form == "rectangle":
+        reasons.append("its main space is too long")
+    if not draft.main.broken and draft.main.top < 0.5 * size.min():
+        reasons.append("it is too low")
+    return " and ".join(reasons) if len(reasons) > 1 else ""

@@ -1,0 +1,118 @@
+"""A church while it is being completed, and how its unknown forms and sizes are decided."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from statistics import NormalDist
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.geometry import outline
+from kupol.model.cells import Growth
+from kupol.model.expert import dimension_set
+from kupol.model.naming import role_of, roof_id
+from kupol.model.parts import Measure, Part
+from kupol.model.vocabulary import ABSENT, WALLED_KINDS
+from kupol_automaton.priors import Priors
+from kupol_automaton.ranking import with_odds
+
+_NORMAL = NormalDist()
+
+SEEN_POINTS = 30
+"""A roof with this many points was seen."""
+
+
+@dataclass
+class Draft:
+    growth: Growth
+    priors: Priors
+    settings: Mapping[str, str]
+    parts: dict[str, Part]
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def main(self) -> Part:
+        return self.parts["main_space"]
+
+    @property
+    def width(self) -> float:
+        return float(outline.extent(np.vstack([loft.plan() for loft in self.main.lofts])).min())
+
+    @property
+    def center(self) -> Array:
+        return self.main.lofts[0].axis(-1)
+
+    def walled(self) -> Iterator[Part]:
+        """The volumes that the matcher laid out, as against the tiers of stacks."""
+        ids = [cell.id for cell in self.growth.cells if cell.kind in WALLED_KINDS]
+        return (self.parts[name] for name in ids if name in self.parts)
+
+    def roof_of(self, walls: Part) -> Part | None:
+        return self.parts.get(roof_id(walls.id))
+
+    def crown(self, role: str) -> list[Part]:
+        """The parts about one axis, from the bottom."""
+        axial = {cell.id for cell in self.growth.cells if cell.kind in (*WALLED_KINDS, "roof")}
+        own = [
+            part
+            for part in self.parts.values()
+            if (part.id not in axial
+            and (role_of(part.id) == role or part.id.startswith(f"{role}_base")))
+            or (role == "bell_tower" and part.id not in axial and part.id.startswith(role))
+        ]
+        return sorted(own, key=lambda part: part.top)
+
+    def wanted(self, part: str) -> bool:
+        return self.settings.get(part) != ABSENT
+
+    def form(self, part: str, among: tuple[str, ...] = ()) -> tuple[str, dict[str, float]]:
+        """The form that the expert set, or else the likeliest; and the odds of all."""
+        if self.settings.get(part, ABSENT) != ABSENT:
+            return self.settings[part], {self.settings[part]: 1.0}
+        odds = {f: p for f, p in self.priors.forms(part).items() if not among or f in among}
+        total = sum(odds.values())
+        return next(iter(odds)), {form: share / total for form, share in odds.items()}
+
+    def size(
+        self, part: str, name: str, median: float, sigma: float, least: float = 0.0
+    ) -> Measure:
+        """The dimension as set, or from a log-normal prior cut off below what still stands."""
+        if (given := dimension_set(self.settings, part, name)) is not None:
+            if given < least - 0.5:
+                self.warnings.append(
+                    f"The points contradict {part}.{name}={given:g}: they show at least "
+                    f"{least:.1f} m. The setting was kept."
+                )
+            return Measure(given, 0.0, "set")
+        floor = min(_NORMAL.cdf(float(np.log(max(least, 1e-3) / median)) / sigma), 0.97)
+        scale = max(median, least / np.exp(sigma * _NORMAL.inv_cdf(max(floor, 1e-9))))
+        low, value, high = (
+            float(scale * np.exp(sigma * _NORMAL.inv_cdf(floor + share * (1 - floor))))
+            for share in (0.05, 0.5, 0.95)
+        )
+        return Measure(value, (high - low) / 3.29, "inferred", low, high)
+
+    def add(self, part: Part, odds: Mapping[str, float] | None = None) -> Part:
+        """Record a part that the points do not show."""
+        if part.id in self.settings:
+            part = replace(part, evidence=f"{part.evidence} Its form was set by the expert.")
+        self.parts[part.id] = with_odds(part, odds) if odds else part
+        return self.parts[part.id]
+
+
+def borrowed(measures: Mapping[str, Measure], spread: float = 0.03) -> dict[str, Measure]:
+    """A twin's measures, as guesses for the part that mirrors it."""
+
+    def guess(name: str, measure: Measure) -> Measure:
+        sigma = float(np.hypot(measure.sigma, spread * measure.value)) * name.endswith("_m")
+        low, high = measure.value - 1.645 * sigma, measure.value + 1.645 * sigma
+        return Measure(measure.value, sigma, "inferred", max(low, 0.0), high)
+
+    return {name: guess(name, measure) for name, measure in measures.items()}
+
+
+def shifted(measure: Measure, by: float) -> Measure:
+    low, high = (None if end is None else end + by for end in (measure.low, measure.high))
+    return replace(measure, value=measure.value + by, low=low, high=high)

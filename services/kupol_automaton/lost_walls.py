@@ -1,0 +1,195 @@
+"""Raises broken walls to their likely eaves, and roofs them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from kupol.geometry import outline
+from kupol.model import plans, shapes
+from kupol.model.naming import in_words, roof_id
+from kupol.model.parts import Measure, Part
+from kupol.model.roofing import bearing_lofts, raised, roof_over, usual_rise
+from kupol.model.roofs import Roof
+from kupol.model.transforms import mirror_image
+from kupol.model.vocabulary import WALLED_KINDS
+from kupol_automaton.draft import Draft, borrowed
+
+TOWER_STAGE = 0.42
+"""The share of a bell tower's height that its square stages take."""
+
+BUTTRESS_M = 2.5
+"""A narrower annex is a buttress or a pier, and rises with the wall that it leans on."""
+
+
+def restore_walls(draft: Draft) -> None:
+    for name in [part.id for part in draft.walled()]:
+        walls = draft.parts[name]
+        if draft.roof_of(walls) is not None:
+            continue
+        if _carries_stage(draft, walls):
+            draft.parts[name] = replace(walls, broken=False)
+        elif not _as_twin(draft, walls):
+            draft.parts[name] = _raised(draft, walls)
+        if draft.roof_of(walls) is None and draft.wanted(roof_id(name)):
+            add_roof(draft, draft.parts[name])
+    if not draft.growth.layout.enclosed and not any(p.kind == "apse" for p in draft.parts.values()):
+        add_apse(draft)
+
+
+def place_main_space(draft: Draft) -> None:
+    """A main space with too few points on its walls takes the matcher's plan."""
+    cell = draft.growth.cells[0]
+    if cell.id not in draft.parts:
+        center, size = cell.box.center[:2], cell.box.size
+        loft = shapes.prism(center, plans.rectangle(*size[:2]), 0.0, size[2])
+        sizes = {"length_m": Measure(size[0]), "width_m": Measure(size[1])}
+        evidence = "Its plan is the bounds of the points; too little of its walls was scanned."
+        part = Part(
+            cell.id, cell.kind, "rectangle", (loft,), borrowed(sizes, 0.2), evidence=evidence
+        )
+        draft.add(part, draft.priors.forms(cell.id))
+
+
+def _carries_stage(draft: Draft, walls: Part) -> bool:
+    """Whether something stands on most of these walls, which shows that they are whole."""
+    plan = walls.lofts[0].plan()
+    return any(
+        other.top > walls.top + 1
+        and other.kind in ("bell_tower", "base", "main_space")
+        and outline.beyond(plan, other.lofts[0].plan()).max() < 0.5
+        and outline.area(other.lofts[0].plan()) > 0.25 * outline.area(plan)
+        for other in draft.parts.values()
+    )
+
+
+def _as_twin(draft: Draft, walls: Part) -> bool:
+    """Take the eave and the roof of the part that mirrors this one, if that has them."""
+    groups = {cell.id: cell.twins for cell in draft.growth.cells}
+    for twin in draft.walled():
+        roof = draft.roof_of(twin)
+        if not groups[walls.id] or groups[twin.id] != groups[walls.id] or roof is None:
+            continue
+        if twin.top < walls.top - 1 or f"{walls.id}.eave_height_m" in draft.settings:
+            continue
+        evidence = f"Its height is that of its mirror image, the {in_words(twin.id)}."
+        eave = borrowed({"eave_height_m": twin.measures["eave_height_m"]})
+        draft.parts[walls.id] = replace(
+            raised(walls, twin.top), measures=walls.measures | eave, evidence=evidence, broken=True
+        )
+        if roof_id(walls.id) not in draft.settings:
+            start, end = twin.lofts[0].center, walls.lofts[0].center
+            lofts = tuple(mirror_image(loft, start[1]).moved(*(end - start)) for loft in roof.lofts)
+            evidence = f"The mirror image of the {in_words(roof.id)}."
+            copy = replace(roof, id=roof_id(walls.id), parent=walls.id, lofts=lofts, points=0)
+            draft.add(
+                replace(copy, measures=borrowed(roof.measures), evidence=evidence, broken=True)
+            )
+        return True
+    return False
+
+
+def _raised(draft: Draft, walls: Part) -> Part:
+    median, sigma, source = _usual_eave(draft, walls)
+    eave = draft.size(walls.id, "eave_height_m", median, sigma, walls.top - 0.5)
+    evidence = f"Its walls stand up to {walls.top:.1f} m and end in a break; the eave {source}."
+    if eave.source == "set":
+        evidence = "Its plan is fitted to what stands; the eave was set by the expert."
+    measures = walls.measures | {"eave_height_m": eave}
+    return replace(raised(walls, eave.value), measures=measures, evidence=evidence, broken=True)
+
+
+def _usual_eave(draft: Draft, walls: Part) -> tuple[float, float, str]:
+    """The median eave, the sigma of its logarithm, and what they rest on."""
+    if walls.kind == "main_space":
+        ratio, sigma = draft.priors.proportion("eave_to_width")
+        logs, weights = [np.log(ratio * draft.width)], [sigma**-2]
+        source = "follows from its width by the canon's proportions"
+        for other in draft.walled():
+            if other.id in ("apse", "narthex") and draft.roof_of(other) is not None:
+                ratio, sigma = draft.priors.proportion(f"{other.id}_eave_to_main")
+                logs.append(np.log(other.top / ratio))
+                weights.append(0.5 * sigma**-2)
+                source = f"follows from its width and from the eave of the {other.id}"
+        return float(np.exp(np.average(logs, weights=weights))), sum(weights) ** -0.5, source
+    main = draft.main.top
+    if walls.kind == "bell_tower":
+        return TOWER_STAGE * tower_height(draft), 0.25, "follows from a tower's usual height"
+    if outline.extent(walls.lofts[0].plan()).max() < BUTTRESS_M or walls.kind == "base":
+        host = draft.parts.get(walls.parent, draft.main)
+        return 0.9 * host.top, 0.15, f"follows that of the {in_words(host.id)}"
+    low = walls.kind == "narthex" or walls.id.startswith("west")
+    ratio, sigma = draft.priors.proportion(f"{'narthex' if low else 'apse'}_eave_to_main")
+    return ratio * main, sigma + 0.08, "follows from that of the main space, by the canon"
+
+
+def tower_height(draft: Draft) -> float:
+    ratios = [draft.priors.proportion(n)[0] for n in ("height_to_width", "tower_height_to_main")]
+    domes = [part.top for part in draft.crown("main") if part.kind == "dome"]
+    return max(domes, default=ratios[0] * draft.width) * ratios[1]
+
+
+def add_roof(draft: Draft, walls: Part, among: tuple[str, ...] = ()) -> Part:
+    """The likeliest roof that suits the plan."""
+    name, corners = roof_id(walls.id), bearing_lofts(walls)[0].plan(-1)
+    length, width = outline.extent(corners)
+    above = _carries_stage(draft, walls) or draft.priors.given.get("base", "absent") != "absent"
+    if walls.kind == "apse" and walls.form != "rectangle":
+        among = among or ("conch", "hip")
+    elif walls.form != "rectangle":
+        among = among or (
+            "hip",
+            "tent",
+            "domed",
+            "tiered",
+            "gable" if walls.form == "cross" else "",
+        )
+    if (walls.kind in ("main_space", "base") and above) or _carries_stage(draft, walls):
+        among = ("hip",)
+    form, odds = draft.form(name, among)
+    roof = Roof(form, walls.top, 1.0)
+    host = draft.parts.get(walls.parent)
+    away = outline.middle(corners) - (host.lofts[0].center if host else corners[0])
+    beside = host is not None and host.kind in WALLED_KINDS and walls.kind != "bell_tower"
+    if beside and host is not None and np.abs(away).max() > 1.5:
+        sideways = walls.kind != "apse" and abs(away[1]) > abs(away[0])
+        facing = (90 if away[1] > 0 else 270) if sideways else (0 if away[0] > 0 else 180)
+        run, span = (width, length) if sideways else (length, width)
+        roof = replace(roof, facing_deg=facing, lean_to=form == "hip")
+        roof = replace(roof, ridge=max(1 - span / 2 / run, 0.0) * (form in ("hip", "conch")))
+        if span > 1.7 * run and walls.kind == "narthex":
+            roof = Roof(form, walls.top, 1.0, facing + 90, (1 - run / span) * (form == "hip"))
+    elif form in ("hip", "gable", "barrel"):
+        ridge = 1 - min(length, width) / max(length, width)
+        roof = replace(roof, facing_deg=90 * (width > length + 1), ridge=ridge * (ridge > 0.2))
+    if form in ("tiered", "domed", "tent") and walls.kind in ("main_space", "base", "bell_tower"):
+        roof = replace(roof, crown=0.2)
+    measures = {}
+    if form != "flat":
+        low = 0.5 if among == ("hip",) else 1.0
+        measures["rise_m"] = draft.size(name, "rise_m", low * usual_rise(walls, roof), 0.33)
+    lofts = roof_over(walls, replace(roof, rise=measures["rise_m"].value if measures else 0.0))
+    evidence = "No roof was seen; this is the likeliest form in the catalogue for such a part."
+    part = Part(name, "roof", form, lofts, measures, walls.id, evidence=evidence)
+    return draft.add(replace(part, broken=walls.broken), odds)
+
+
+def add_apse(draft: Draft) -> None:
+    """Every Orthodox church has an altar; give it one where its east end was not seen."""
+    if not draft.wanted("apse"):
+        return
+    form, odds = draft.form("apse")
+    ratio, sigma = draft.priors.assuming(apse_count="1").proportion("apse_width_to_main")
+    width = draft.size("apse", "width_m", ratio * draft.width, sigma)
+    ratio, sigma = draft.priors.proportion("apse_eave_to_main")
+    eave = draft.size("apse", "eave_height_m", ratio * draft.main.top, sigma)
+    half, face = width.value / 2, draft.main.lofts[0].plan()[:, 0].max()
+    corners = plans.apse(2 * half, half, 0.2 * half, 5 * (form == "polygonal"))
+    if form == "rectangle":
+        corners = outline.between(corners.min(0), corners.max(0))
+    loft = shapes.prism((face, draft.center[1]), corners, 0.0, eave.value)
+    evidence = "The altar end was not seen; the canon requires an apse, sized by the main space."
+    measures = {"width_m": width, "eave_height_m": eave}
+    apse = Part("apse", "apse", form, (loft,), measures, "main_space", presence=0.9)
+    add_roof(draft, draft.add(replace(apse, evidence=evidence), odds))

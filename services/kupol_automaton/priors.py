@@ -1,0 +1,86 @@
+"""What the Bayes net expects of a part, given the parts that are known already."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from kupol.canon.net import Canon, load_canon
+from kupol.model.cells import Layout
+from kupol.model.naming import kind_of
+from kupol.model.options import Options
+from kupol.model.parts import Part
+from kupol.model.vocabulary import ABSENT, FORMS
+
+_VARIABLE_OF_PART = {
+    "main_space": "main_space",
+    "main_roof": "main_roof",
+    "main_base": "base",
+    "main_drum": "drum",
+    "main_dome": "dome",
+    "main_cross": "cross",
+    "apse": "apse",
+    "apse_roof": "apse_roof",
+    "narthex_roof": "narthex_roof",
+    "bell_tower_roof": "bell_tower_roof",
+}
+_VARIABLE_OF_ROOF = {
+    "base": "base_roof",
+    "apse": "apse_roof",
+    "bell_tower": "bell_tower_roof",
+    "main": "main_roof",
+}
+
+SURE = 0.8
+"""A recognized form conditions the net once it is this probable."""
+
+FREE_PRIOR = 0.05
+
+
+@dataclass(frozen=True)
+class Priors:
+    """A canon, and the values of its variables that are taken as given."""
+
+    canon: Canon
+    given: Mapping[str, str]
+
+    @classmethod
+    def of(cls, layout: Layout, parts: Sequence[Part], options: Options) -> Priors:
+        given = {"region": options.region, "epoch": options.epoch}
+        given["construction"] = max(layout.constructions, key=lambda c: layout.constructions[c])
+        kinds = [cell.kind for cell in layout.cells]
+        if layout.enclosed:
+            given["apse_count"] = str(min(kinds.count("apse") | ("apse" in kinds), 5))
+            for kind in ("narthex", "bell_tower"):
+                given[kind] = "present" if kind in kinds else ABSENT
+        forms = {part.id: part.form for part in parts if part.probability > SURE}
+        for name, form in {**forms, **options.settings}.items():
+            if name in _VARIABLE_OF_PART:
+                given[_VARIABLE_OF_PART[name]] = form
+        if options.settings.get("bell_tower") == ABSENT:
+            given["bell_tower"] = ABSENT
+        return cls(load_canon(options.catalogue), given)
+
+    def assuming(self, **given: str) -> Priors:
+        return Priors(self.canon, {**self.given, **given})
+
+    def distribution(self, variable: str) -> dict[str, float]:
+        return self.canon.distribution(variable, self.given)
+
+    def proportion(self, name: str) -> tuple[float, float]:
+        return self.canon.proportion(name, self.given)
+
+    def forms(self, part: str) -> dict[str, float]:
+        """The prior of each form that the part with this id can take, the likeliest first."""
+        kind = kind_of(part) or "annex"
+        variable = kind
+        if kind == "roof":
+            host = re.sub(r"_roof(_\d+)*$", "", part)
+            variable = _VARIABLE_OF_ROOF.get(kind_of(host) or host, "narthex_roof")
+        known = self.distribution(variable) if variable in self.canon.values else {}
+        odds = {
+            form: known.get(form, 0.3 if index else 1.0) for index, form in enumerate(FORMS[kind])
+        }
+        total = sum(odds.values())
+        return {form: odds[form] / total for form in sorted(odds, key=lambda f: -odds[f])}

@@ -1,0 +1,170 @@
+"""Recognizes the dome at the top of a stack, and finds the tiers below it and the cross above."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.geometry.fitting import stated
+from kupol.model import shapes
+from kupol.model.cells import Answer, Candidate, Cell, Request
+from kupol.model.cloud import Cloud
+from kupol.model.naming import role_of
+from kupol.model.parts import Box, Measure, Part
+from kupol.model.vocabulary import FREE
+from kupol_dome import stack
+from kupol_dome.crosses import cross_foot
+from kupol_dome.cupola import Cupola, fit_cupola
+from kupol_dome.section import Section, fit_sections
+from kupol_dome.segments import Tier, dome_start, split_tiers, trusted
+from kupol_dome.stack import Axis, Profile
+from kupol_dome.tiers import lean_measure, measured_loft
+
+LEAST_POINTS = 30
+NEW_FORM_M, NEW_FORM_SHARE = 0.05, 0.025
+"""A dome whose profile misses every form by this much and this share of its radius is new."""
+
+
+def recognize_crown(cloud: Cloud, request: Request) -> Answer:
+    cell = request.cell
+    radius = float(cell.box.size[0] / 2)
+    reach = max(1.5 * radius + 1.0, min(0.45 * cell.box.size[2], radius + 5))
+    points, normals = stack.stack_points(cloud, request, reach, cell.box.bottom, cell.box.top + 9)
+    axis = Axis(cell.box.center[:2], cell.box.top, np.zeros(2))
+    core = np.hypot(*axis.offsets(points).T) < 1.25 * radius + 0.4
+    if core.sum() < LEAST_POINTS:
+        return Answer()
+    if cell.broken:
+        axis = replace(
+            axis, center=stack.where_normals_meet(points[core], normals[core], axis.center)
+        )
+    crest = cross_foot(points[core], axis)
+    ring = stack.facing_out(points, normals, axis) & stack.outer_face(points, normals, axis)
+    ring &= points[:, 2] < (np.inf if crest is None else crest)
+    if (ring & core).sum() < LEAST_POINTS:
+        return Answer()
+    axis = stack.fit_axis(points[ring & core], axis)
+    profile = trusted(stack.radial_profile(points[ring], axis), reach)
+    if len(profile.z) < 5:
+        return Answer()
+
+    closes = profile.radius[-3:].min() < max(0.5 * profile.radius[-12:].max(), 0.4)
+    start = dome_start(profile)
+    if start is not None and profile.radius[-1] > 0.85 * profile.radius[start:].max():
+        start = None
+    if start is None and closes and _curved(profile):
+        start = 0
+    candidates: list[Candidate] = []
+    foot = float(profile.z[-1]) + 0.06
+    if start is not None:
+        own = points[ring & (points[:, 2] > profile.z[start] - 0.06) & (points[:, 2] < foot)]
+        candidates = _domes(cloud, request, own, axis, profile.take(slice(start, None)), closes)
+    if candidates:
+        foot = candidates[0].part.bottom + shapes.SINK_M
+    tiers = split_tiers(profile.take(profile.z < foot), foot)
+    opened = _tier_cells(cell, tiers, axis, broken=not candidates and not closes)
+    if candidates and crest is not None:
+        opened.append(_cross_cell(cell, candidates[0].part, float(points[core, 2].max())))
+    return Answer(tuple(candidates), tuple(opened))
+
+
+def _curved(profile: Profile) -> bool:
+    """Whether a profile with no drum under it bulges, as a dome does and a spire does not."""
+    chord = np.interp(profile.z, profile.z[[0, -1]], profile.radius[[0, -1]])
+    return bool((profile.radius - chord).max() > 0.12 * profile.radius.max())
+
+
+def _domes(
+    cloud: Cloud, request: Request, points: Array, axis: Axis, rough: Profile, closes: bool
+) -> list[Candidate]:
+    radii = np.hypot(*axis.offsets(points).T)
+    expected = np.interp(points[:, 2], rough.z, rough.radius)
+    points = points[np.abs(radii - expected) < 0.3 * expected + 0.4]
+    if len(points) < LEAST_POINTS / 2:
+        return []
+    axis = stack.fit_axis(points, axis)
+    widest = int(rough.radius.argmax())
+    belly = points[np.interp(points[:, 2], rough.z, rough.radius) > 0.5 * rough.radius[widest]]
+    belly = belly[
+        belly[:, 2]
+        >= min(rough.z[widest], rough.z[rough.radius > 0.97 * rough.radius[widest]].max()) - 0.3
+    ]
+    section = fit_sections(belly if len(belly) > 20 else points, axis, cloud.noise_m, True)[0]
+    profile = stack.radial_profile(points, axis, section.shape)
+    if len(profile.z) < 4:
+        return []
+    tip = float(points[:, 2].max()) + (0.0 if closes else float(profile.radius[-1]))
+    cupolas = [fit_cupola(form, profile, tip, closes) for form in request.forms]
+    cupolas.sort(key=lambda cupola: -cupola.log_likelihood)
+    candidates = [
+        Candidate(_part(request.cell, c, axis, section, profile, len(points)), c.log_likelihood)
+        for c in cupolas
+    ]
+    best = cupolas[0]
+    if closes and best.rms > NEW_FORM_M + NEW_FORM_SHARE * best.radius:
+        loft = measured_loft(profile.take(profile.z > best.foot), axis, section, best.foot, tip)
+        part = replace(candidates[0].part, form=FREE, lofts=(loft,))
+        candidates.insert(0, Candidate(part, best.log_likelihood + 8))
+    return candidates
+
+
+def _part(
+    cell: Cell, cupola: Cupola, axis: Axis, section: Section, profile: Profile, count: int
+) -> Part:
+    height = cupola.tip - cupola.foot
+    loft = shapes.dome(
+        cupola.form,
+        axis.at(cupola.foot),
+        section.outline,
+        cupola.foot,
+        height,
+        cupola.radius,
+        cupola.shape,
+        axis.lean,
+    )
+    radius_sigma, tip_sigma, foot_sigma = cupola.sigmas
+    tip_sigma = stated(tip_sigma, 0.04)
+    measures = {
+        "max_radius_m": Measure(cupola.radius, stated(radius_sigma, 0.008)),
+        "height_m": Measure(height, float(np.hypot(tip_sigma, foot_sigma))),
+        "top_height_m": Measure(cupola.tip, tip_sigma),
+        "ribs": Measure(section.rib_count),
+        "sides": Measure(section.sides),
+        **lean_measure(axis, height),
+    }
+    shown = profile.take(profile.z > cupola.foot)
+    measured = np.c_[shown.z, shown.radius]
+    return Part(cell.id, "dome", cupola.form, (loft,), measures, points=count, profile=measured)
+
+
+def _tier_cells(cell: Cell, tiers: list[Tier], axis: Axis, broken: bool) -> list[Cell]:
+    """A cell for each tier. Its id names the kind of part that its shape and place make it."""
+    role, cells = role_of(cell.id), []
+    stage = "bell_tower" if role == "bell_tower" else f"{role}_base"
+    for index, tier in enumerate(tiers):
+        under_dome = not broken if index == 0 else tiers[index - 1].swelling
+        slender = tier.top - tier.bottom > 1.5 * tier.radius and role != "bell_tower"
+        if tier.upright:
+            name = f"{role}_drum" if under_dome or (index == 0 and slender) else stage
+        else:
+            name = f"{role}_dome" if tier.swelling else f"{stage}_roof"
+        bottom = min(tier.bottom, cell.box.bottom) if tier is tiers[-1] else tier.bottom
+        middle = (bottom + tier.top) / 2
+        size = np.array([2 * tier.radius, 2 * tier.radius, tier.top - bottom])
+        kind = "drum" if name.endswith("drum") else "base"
+        box = Box(np.r_[axis.at(middle), middle], size)
+        twins = f"{cell.twins}_{name.removeprefix(role)}" if cell.twins else ""
+        cells.append(
+            Cell(name, kind, box, parent=cell.id, twins=twins, broken=broken and not index)
+        )
+    return cells
+
+
+def _cross_cell(cell: Cell, dome: Part, top: float) -> Cell:
+    height = max(top - dome.top, 0.5)
+    center = np.r_[dome.lofts[0].axis(-1), top - height / 2]
+    return Cell(
+        f"{role_of(cell.id)}_cross", "cross", Box(center, np.full(3, height)), parent=cell.id
+    )

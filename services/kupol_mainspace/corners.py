@@ -1,0 +1,67 @@
+"""A plan's corners by the wavelet method (Chizhova, section 3.3), with gaps allowed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pywt
+from scipy import ndimage, signal
+
+from kupol.arrays import Array
+
+BINS = 360
+CYCLES = 16
+"""The wavelet's frequency, in cycles a turn: fine enough to part an octagon's corners."""
+
+SHARP = 0.035
+"""The least response of a corner, as a share of the mean distance. An octagon's gives twice it."""
+
+SAME_CORNER_DEG = 7
+WIDEST_HOLE_DEG = 5
+CORNER_NATS = 1.0
+"""What a corner that agrees, or that does not, says for a plan."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sequence:
+    """The corners seen from a viewpoint: bearings in degrees, and +1 for outer or -1 for inner.
+
+    `seen` tells for each degree whether there was wall enough around it to show a corner.
+    """
+
+    bearings: Array
+    signs: Array
+    seen: Array
+
+
+def find_corners(section: Array, viewpoint: Array) -> Sequence:
+    """Unwrap (N, 2) wall points into distance by angle, and take the transform's peaks."""
+    offsets = section - viewpoint
+    bins = (np.degrees(np.arctan2(offsets[:, 1], offsets[:, 0])) % 360).astype(int) % BINS
+    counts = np.bincount(bins, minlength=BINS)
+    known = np.flatnonzero(counts)
+    if len(known) < CYCLES:
+        return Sequence(np.zeros(0), np.zeros(0), np.zeros(BINS, bool))
+    means = np.bincount(bins, np.hypot(*offsets.T), BINS)[known] / counts[known]
+    distances = np.interp(np.arange(BINS), known, means, period=BINS)
+    scale = pywt.frequency2scale("mexh", CYCLES / BINS)
+    response = pywt.cwt(np.tile(distances / means.mean(), 3), [scale], "mexh")[0][0]
+    bridged = ndimage.maximum_filter1d(counts > 0, WIDEST_HOLE_DEG, mode="wrap")
+    seen = ndimage.minimum_filter1d(bridged, WIDEST_HOLE_DEG + BINS // CYCLES, mode="wrap")
+    bearings, signs = [], []
+    # The flanks of an outer corner answer negatively too, so an inner one must be stronger.
+    for sign, least in ((1, SHARP), (-1, max(SHARP, 0.6 * response[BINS:-BINS].max()))):
+        peaks = signal.find_peaks(sign * response, height=least, distance=BINS // CYCLES // 2)[0]
+        found = [peak - BINS for peak in peaks if BINS <= peak < 2 * BINS and seen[peak - BINS]]
+        bearings += found
+        signs += [sign] * len(found)
+    return Sequence(np.array(bearings, float), np.array(signs, float), seen)
+
+
+def agreement(found: Sequence, expected: Sequence) -> float:
+    """Nats for a plan's sequence. Corners that fall in a gap of the scan count neither way."""
+    visible = found.seen[expected.bearings.astype(int)]
+    apart = np.abs((found.bearings[:, None] - expected.bearings[visible] + 180) % 360 - 180)
+    same = (apart <= SAME_CORNER_DEG) & (found.signs[:, None] == expected.signs[visible])
+    return CORNER_NATS * float(same.any(1).sum() - (~same.any(1)).sum() - (~same.any(0)).sum())

@@ -1,0 +1,253 @@
+"""Fits each roof form over a recognized plan.
+
+Whatever its form, a roof's height is its eave plus its rise times a known function of the place.
+So each variant of each form is one robust line fit, and no search can end in a local minimum.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.geometry import outline
+from kupol.geometry.distance import top_height
+from kupol.geometry.fitting import INDEPENDENT, log_evidence, stated
+from kupol.geometry.scope import points_between
+from kupol.model.cells import Candidate, Request
+from kupol.model.cloud import Cloud
+from kupol.model.loft import Loft
+from kupol.model.parts import Measure, Part
+from kupol.model.roofing import bearing_lofts, roof_over, span_of, usual_rise
+from kupol.model.roofs import Roof
+from kupol.model.vocabulary import FREE
+from kupol_mainspace.roof_samples import RIM_STEP_M, Samples, sample_roof
+
+SCALE_M = 0.08
+"""How far real roofs depart from any form."""
+
+TOP_TRUST = 0.45
+"""A wall's top is found less sharply than a surface: its residuals are scaled by this."""
+
+SEEN_M2, SEEN_SHARE = 2.0, 0.05
+"""Less of a roof than this is none."""
+
+FREE_NATS = 25.0
+LEAST_OVERHANG_M = 0.35
+"""A narrower overhang is a cornice, and is not modelled."""
+
+
+def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
+    """Ranked roofs, or none where the walls end in a break."""
+    walls = next(part for part in request.neighbours if part.id == request.cell.parent)
+    plan = [loft.plan(-1) for loft in bearing_lofts(walls)]
+    samples = sample_roof(cloud, request, plan, walls.top)
+    seen = samples.seen_m2 > max(min(SEEN_M2, samples.open_m2 / 3), SEEN_SHARE * samples.open_m2)
+    points, trust = _observations(samples, seen, cloud.spacing_m)
+    if len(points) < 6:
+        return []
+
+    variants = list(_variants(walls, set(request.forms)))
+    shapes = np.array([top_height(roof_over(walls, roof), points) for roof in variants]).clip(0, 1)
+    usual = np.array([usual_rise(walls, roof) for roof in variants])
+    eaves, rises, sigmas, gaps = _fit_lines(shapes, points[:, 2], trust, usual, walls.top)
+    costs = np.log1p(np.minimum((gaps * trust / SCALE_M) ** 2, 100.0)).mean(1)
+    count = min(len(points) / 3, INDEPENDENT)
+    logs = -count * costs - 0.5 * ((rises - usual) / (usual + 0.3)) ** 2
+    if not seen and not _is_eave(gaps[logs.argmax()], points[:, 2] - eaves[logs.argmax()]):
+        return []
+
+    best: dict[str, tuple[float, Roof, Array]] = {}
+    for index, variant in enumerate(variants):
+        roof = replace(variant, eave=float(eaves[index]), rise=float(rises[index]))
+        roof = _named(roof, span_of(walls, roof))
+        plausible = roof.form == "flat" or roof.rise > 0.04 * span_of(walls, roof)
+        log = float(logs[index]) - _variant_nats(roof, seen)
+        if plausible and roof.eave > 1 and log > best.get(roof.form, (-np.inf,))[0]:
+            best[roof.form] = log, roof, sigmas[index]
+    if not best:
+        return []
+    overhang = _overhang(cloud, request, plan, max(best.values(), key=lambda b: b[0])[1])
+    candidates = [
+        Candidate(_part(request, walls, roof, sigma, samples, seen, overhang), log)
+        for log, roof, sigma in best.values()
+    ]
+    if seen and len(plan) == 1:
+        candidates += _free(request, plan[0], samples, count)
+    return candidates
+
+
+def _observations(samples: Samples, seen: bool, spacing: float) -> tuple[Array, Array]:
+    """Points on the roof, and what turns their height residuals into distances."""
+    tops = samples.tops + np.array([0, 0, spacing / 2])
+    if not seen:
+        return tops, np.full(len(tops), TOP_TRUST)
+    if samples.seen_m2 > 0.45 * samples.open_m2:
+        return samples.surface, samples.upness
+    return np.vstack([samples.surface, tops]), np.r_[samples.upness, [TOP_TRUST] * len(tops)]
+
+
+def _variants(walls: Part, forms: set[str]) -> Iterator[Roof]:
+    """Roofs with the eave at 0 and a rise of 1."""
+    length, width = outline.extent(bearing_lofts(walls)[0].outline)
+    whole = walls.kind in ("main_space", "bell_tower")
+    if forms & {"hip", "tent"}:
+        forms = forms | {"hip", "tent"}
+    for form in sorted(forms):
+        roof = Roof(form, 0.0, 1.0)
+        if form in ("flat", "tent"):
+            yield roof
+        if form in ("gable", "barrel"):
+            yield from (replace(roof, facing_deg=facing) for facing in (0, 90))
+        if form in ("shed", "conch") and (form == "shed" or not whole):
+            for facing in (0, 90, 180, 270):
+                ridges = (0.0, 0.25, 0.5) if form == "conch" else (0.0,)
+                yield from (replace(roof, facing_deg=facing, ridge=ridge) for ridge in ridges)
+        if form in ("hip", "domed"):
+            facing, even = 90 * (width > length), 1 - min(length, width) / max(length, width)
+            ridges = (0.0, even, *((0.2, 0.4, 0.6, 0.8) if form == "hip" else ()))
+            yield from (replace(roof, facing_deg=facing, ridge=ridge) for ridge in ridges)
+        if form == "hip":
+            yield from (replace(roof, crown=crown) for crown in (0.35, 0.5, 0.65, 0.8))
+            for facing in () if whole else (0, 90, 180, 270):
+                run, span = (length, width) if facing % 180 == 0 else (width, length)
+                for ridge in (0.0, 0.2, 0.45, 0.7, max(1 - span / 2 / run, 0.0)):
+                    yield replace(roof, facing_deg=facing, ridge=ridge, lean_to=True)
+        if form == "tiered" and whole:
+            for tiers in (2, 3, 4):
+                crowns = np.arange(0.1, 0.56, 0.05)
+                yield from (replace(roof, bays=(tiers, 1), crown=float(c)) for c in crowns)
+        if form == "zakomara" and walls.form in ("rectangle", "cross") and min(length, width) > 4:
+            for across in (2, 3, 4, 5):
+                along = {across, round(across * length / width)}
+                yield from (replace(roof, bays=(n, across)) for n in sorted(along) if 1 < n < 8)
+
+
+def _fit_lines(
+    shapes: Array, z: Array, trust: Array, usual: Array, top: float
+) -> tuple[Array, Array, Array, Array]:
+    """For each row of `shapes`, fit z = eave + rise * shape; the rise leans to the usual one."""
+    weights = np.broadcast_to(trust**2, shapes.shape) / (1 + ((z - np.median(z)) / 3) ** 2)
+    # Wall tops alone say nothing of a rise unless they climb a gable.
+    prior = (0.35 / (usual * 0.35 + 0.01)) ** 2 * len(z) / INDEPENDENT * SCALE_M**2 * 8
+    for scale in (1.0, 0.5, 0.25, 0.15, SCALE_M, SCALE_M, SCALE_M):
+        a, b = weights.sum(1) + 1e-9, (weights * shapes).sum(1)
+        c = (weights * shapes**2).sum(1) + prior
+        p, q = weights @ z + 1e-9 * top, (weights * shapes) @ z + prior * usual
+        rises = np.maximum((a * q - b * p) / (a * c - b * b), 0) * (usual > 0)
+        eaves = (p - b * rises) / a
+        gaps = z - eaves[:, None] - rises[:, None] * shapes
+        weights = trust**2 / (1 + (gaps * trust / scale) ** 2) ** 1.5
+    variance = (weights * gaps**2).sum(1) / (weights / trust**2).sum(1) * len(z) / INDEPENDENT
+    sigmas = np.sqrt(variance[:, None] * np.c_[c, a] / (a * c - b * b)[:, None])
+    return eaves, rises, sigmas, gaps
+
+
+def _is_eave(gaps: Array, above_eave: Array) -> bool:
+    """Whether wall tops follow a roof's edge. A break wanders, and is nowhere level for long."""
+    on = np.abs(gaps) < 0.15
+    level = on & (np.abs(above_eave) < 0.15)
+    if on.mean() > 0.7 and level.mean() > 0.3:
+        return True
+    if np.mean(np.abs(gaps) < 0.3) > 0.8 and np.ptp(above_eave[on]) > 1.5:
+        return True
+    return bool(level.sum() * RIM_STEP_M > 8 and level.mean() > 0.3 and np.mean(gaps > 0.3) < 0.04)
+
+
+def _named(roof: Roof, span: float) -> Roof:
+    """A roof that rises to a point is a tent if it is steeper than 45 degrees, and else a hip."""
+    if roof.form in ("hip", "tent") and not (roof.ridge or roof.crown or roof.lean_to):
+        return replace(roof, form="tent" if roof.rise > span / 2 else "hip")
+    return roof
+
+
+def _variant_nats(roof: Roof, seen: bool) -> float:
+    """The cost of saying which variant of its form a roof is."""
+    extras = (roof.ridge > 0) + (roof.crown > 0) + roof.lean_to + 2 * (roof.form == "tiered")
+    return (1.5 if seen else 0.3) * extras + 2.0 * (seen and roof.form != "flat")
+
+
+def _overhang(cloud: Cloud, request: Request, plan: list[Array], roof: Roof) -> float:
+    """How far the eaves project, on most sides."""
+    low, high = np.r_[plan[0].min(0) - 3, roof.eave - 1.2], np.r_[plan[0].max(0) + 3, roof.eave]
+    points, normals = points_between(cloud, request.altar_deg, low, high + 0.2)
+    points = points[np.abs(normals[:, 2]) > 0.5]
+    for other in (*request.others, *request.neighbours):
+        if other.id != request.cell.parent and other.kind not in ("roof", "dome"):
+            margin = np.array([1.0, 1.0, 3.0])
+            points = points[~other.box.holds(points, margin) | (other.box.top < roof.eave - 4)]
+    if len(plan) > 1 or len(points) < 30:
+        return 0.0
+    steps, perimeter = outline.along(plan[0], points[:: len(points) // 3000 + 1])
+    reach = np.zeros(int(perimeter) + 1)
+    gaps = outline.beyond(plan[0], points[:: len(points) // 3000 + 1])
+    np.maximum.at(reach, steps.astype(int), gaps)
+    overhang = float(np.quantile(reach, 0.55))
+    return overhang if LEAST_OVERHANG_M < overhang < 2.6 else 0.0
+
+
+def _part(
+    request: Request,
+    walls: Part,
+    roof: Roof,
+    sigmas: Array,
+    samples: Samples,
+    seen: bool,
+    overhang: float,
+) -> Part:
+    eave_sigma = stated(float(sigmas[0]), 0.01 if seen else 0.04)
+    roof = _under_crown(roof, bearing_lofts(walls)[0].plan(-1), samples.covers)
+    measured = seen or (roof.form in ("gable", "barrel", "shed", "zakomara"))
+    rise = Measure(roof.rise, stated(float(sigmas[1]), 0.02))
+    if not measured:
+        rise = Measure(roof.rise, roof.rise / 3, "inferred", 0.55 * roof.rise, 1.7 * roof.rise)
+    measures = {"rise_m": rise, "eave_height_m": Measure(roof.eave, eave_sigma)}
+    if overhang:
+        measures["overhang_m"] = Measure(overhang, 0.1)
+    lofts = roof_over(walls, roof, overhang)
+    points = len(samples.surface) * seen
+    part = Part(request.cell.id, "roof", roof.form, lofts, measures, points=points)
+    evidence = "" if seen else "It was not seen; it is fitted to the tops of its walls."
+    return replace(part, scanned_share=samples.seen_share, evidence=evidence)
+
+
+def _under_crown(roof: Roof, corners: Array, covers: list[Array]) -> Roof:
+    """Cut off the tip that a drum or a tower hides."""
+    if roof.form not in ("tent", "domed", "hip") or roof.ridge or roof.crown or roof.lean_to:
+        return roof
+    middle = outline.middle(corners)[None]
+    inside = max((-float(outline.beyond(cover, middle)[0]) for cover in covers), default=0.0)
+    crown = min(0.6 * 2 * inside / float(outline.extent(corners).max()), 0.8)
+    if crown < 0.03:
+        return roof
+    kept = np.sqrt(1 - crown**2) if roof.form == "domed" else 1 - crown
+    return replace(roof, crown=crown, rise=float(roof.rise * kept))
+
+
+def _free(request: Request, corners: Array, samples: Samples, count: float) -> list[Candidate]:
+    """The measured profile, by how far in from the walls each point lies."""
+    center = outline.middle(corners)
+    normals, offsets = outline.sides(corners - center)
+    if offsets.min() < 0.3:
+        return []
+    scales = (((samples.surface[:, :2] - center) @ normals.T) / offsets).max(1)
+    rings = np.minimum(((1 - scales) * 12).astype(int), 11)
+    used = [ring for ring in np.unique(rings) if (rings == ring).sum() >= 4]
+    if len(used) < 4 or used[0] > 1:
+        return []
+    scale = np.array([np.median(scales[rings == ring]) for ring in used])
+    z = np.maximum.accumulate([np.median(samples.surface[rings == ring, 2]) for ring in used])
+    gaps = (samples.surface[:, 2] - np.interp(-scales, -scale, z)) * samples.upness
+    cost = float(np.log1p(np.minimum((gaps / SCALE_M) ** 2, 100.0)).mean())
+    eave = float(z[0] - (1 - scale[0]) * (z[1] - z[0]) / (scale[0] - scale[1]))
+    heights = np.r_[eave - 0.05, eave, z + 0.002 * np.arange(1, len(z) + 1)]
+    widths = np.r_[1, 1, scale]
+    loft = Loft(
+        center, 0.0, corners - center, np.c_[heights, widths, widths, np.zeros((len(widths), 2))]
+    )
+    measures = {"rise_m": Measure(float(z[-1] - eave), 0.1), "eave_height_m": Measure(eave, 0.1)}
+    part = Part(request.cell.id, "roof", FREE, (loft,), measures, points=len(samples.surface))
+    part = replace(part, scanned_share=samples.seen_share)
+    return [Candidate(part, log_evidence(cost, count, len(used)) - FREE_NATS)]

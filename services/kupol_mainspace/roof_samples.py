@@ -1,0 +1,115 @@
+"""What a scan shows of a roof: its own surface, and the tops of the walls that it rested on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kupol.arrays import Array, at_most, voxel_keys
+from kupol.geometry import outline
+from kupol.geometry.raster import Grid
+from kupol.geometry.scope import points_between
+from kupol.model.cells import Request
+from kupol.model.cloud import Cloud
+from kupol.model.vocabulary import WALLED_KINDS
+
+CELL_M = 0.3
+RIM_STEP_M = 0.4
+SLOPED = 0.12
+"""The least that a roof's normal points up."""
+
+LOWEST_M = 2.3
+"""What lies lower is floor or rubble."""
+
+MOST_POINTS = 700
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Attributes:
+    surface: (N, 3) the highest points over the plan; `upness` is the z of their normals.
+    tops: (K, 3) the top of the wall, at even steps along it.
+    open_m2: the area of the plan that nothing else stands on.
+    seen_m2: how much of that shows a roof.
+    covers: the outlines of what stands on the plan.
+    """
+
+    surface: Array
+    upness: Array
+    tops: Array
+    open_m2: float
+    seen_m2: float
+    covers: list[Array]
+
+    @property
+    def seen_share(self) -> float:
+        return min(self.seen_m2 / max(self.open_m2, 1e-9), 1.0)
+
+
+def sample_roof(cloud: Cloud, request: Request, plan: list[Array], top: float) -> Samples:
+    bounds = np.vstack(plan)
+    low, high = np.r_[bounds.min(0) - 0.5, 0.0], np.r_[bounds.max(0) + 0.5, 1e3]
+    low[2] = max(top - max(6.0, 0.4 * outline.extent(bounds).min()), 0.0)
+    points, normals = points_between(cloud, request.altar_deg, low, high)
+    covers = _covers(request, top)
+
+    def depth(xy: Array) -> Array:
+        return np.asarray(-np.min([outline.beyond(corners, xy) for corners in plan], axis=0))
+
+    def uncovered(xy: Array, gap: float) -> Array:
+        free = np.ones(len(xy), bool)
+        for corners in covers:
+            free &= outline.beyond(corners, xy) > gap
+        return free
+
+    upness = np.abs(normals[:, 2])
+    sloped = np.flatnonzero((upness > SLOPED) & (points[:, 2] > LOWEST_M))
+    peaks = sloped[_highest(voxel_keys(points[sloped, :2], CELL_M), points[sloped, 2])]
+    peaks = peaks[(depth(points[peaks]) > 0.1) & uncovered(points[peaks], 0.3)]
+
+    grid = Grid.around(bounds, CELL_M, 0.0)
+    cells = grid.centers(np.ones(grid.shape, bool))
+    cells = cells[uncovered(cells, 0.3) & (depth(cells) > 0.1)]
+    # A broken wall's own top is no roof, so only what lies well inside the walls counts as seen.
+    thick = min(1.1, 0.4 * float(depth(cells).max(initial=0.0)))
+    inner = (depth(points[peaks]) > thick).sum() / max((depth(cells) > thick).sum(), 1)
+
+    upright = points[upness < 0.5]
+    upright = upright[_highest(voxel_keys(upright[:, :2], 0.15), upright[:, 2])]
+    upright = upright[np.abs(depth(upright)) < 0.3]
+    upright = upright[uncovered(upright, 0.6)]
+    tops = []
+    for corners in plan:
+        gaps, facing = outline.nearest_side(corners, upright)
+        on = np.abs(gaps) < 0.3
+        rim = upright[on] - np.c_[(gaps[on, None] + 0.03) * facing[on], np.zeros(on.sum())]
+        steps = (outline.along(corners, rim)[0] / RIM_STEP_M).astype(int)
+        tops.append(rim[_highest(steps, rim[:, 2])])
+    peaks = peaks[at_most(len(peaks), MOST_POINTS)]
+    area = len(cells) * CELL_M**2
+    return Samples(points[peaks], upness[peaks], np.vstack(tops), area, inner * area, covers)
+
+
+def _highest(keys: Array, heights: Array) -> Array:
+    """The index of the highest item with each key."""
+    order = np.argsort(-heights, kind="stable")
+    return np.asarray(order[np.unique(keys[order], return_index=True)[1]])
+
+
+def _covers(request: Request, top: float) -> list[Array]:
+    """The plans of crowns and of taller volumes."""
+    own = request.cell.parent
+    covers = [
+        other.outline
+        for other in request.others
+        if len(other.outline) and other.id != own and other.box.top > top + 0.4
+    ]
+    for part in request.neighbours:
+        if part.id != own and part.kind not in ("roof", "cross") and part.top > top + 0.4:
+            lofts = part.lofts[:1] if part.form == "portico" else part.lofts
+            widest = [
+                int(loft.levels[:, 1].argmax()) * (part.kind not in WALLED_KINDS) for loft in lofts
+            ]
+            covers += [loft.plan(level) for loft, level in zip(lofts, widest, strict=True)]
+    return covers

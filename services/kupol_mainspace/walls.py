@@ -1,0 +1,201 @@
+"""Fits each plan form to the outer face of a volume's walls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from kupol.arrays import Array, at_most, turn
+from kupol.geometry import outline
+from kupol.geometry.fitting import Fit, fit, log_evidence, misfit, stated
+from kupol.geometry.scope import points_between
+from kupol.model import shapes
+from kupol.model.cells import Candidate, Cell, Request
+from kupol.model.cloud import Cloud
+from kupol.model.loft import Loft
+from kupol.model.parts import Measure, Part
+from kupol.model.vocabulary import FREE, WALLED_KINDS
+from kupol_mainspace import corners
+from kupol_mainspace.families import START_M, Family, families
+from kupol_mainspace.portico import colonnade
+
+UPRIGHT = 0.3
+BAND_M = 0.5
+"""Points this far from the cell's outline are its walls; an inner face lies deeper."""
+
+MOST_POINTS = 900
+LEAST_POINTS = 12
+MASONRY_M = 0.05
+"""How far real walls depart from any plan."""
+
+FREE_NATS = 15.0
+"""What an outline outside the canon must gain over the best known form."""
+
+JOINT_M = 0.05
+"""How far a volume reaches into the one that it adjoins."""
+
+LEAST_LEAN_DEG = 0.4
+
+
+def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
+    cell = request.cell
+    points, normals = _wall_points(cloud, request)
+    if len(points) < LEAST_POINTS:
+        return []
+    lean = _lean(cell.outline, points, normals) if cell.kind == "bell_tower" else np.zeros(2)
+    chosen = points[at_most(len(points), MOST_POINTS)]
+    xy = chosen[:, :2] - np.outer(chosen[:, 2] - cell.box.top, lean)
+    scale = float(np.hypot(MASONRY_M, cloud.noise_m))
+    sequence = _section_corners(cell, points) if cell.kind == "main_space" else None
+
+    best: dict[str, Candidate] = {}
+    for family in families(cell, set(request.forms)):
+        fitted = _fit_plan(family, xy, scale)
+        log = log_evidence(misfit(fitted.residuals, scale), len(xy) / 4, len(fitted.values))
+        log -= FREE_NATS * (family.form == FREE)
+        if sequence is not None:
+            rim = _rim(family.build(fitted.values))
+            log += corners.agreement(sequence, corners.find_corners(rim, cell.box.center[:2]))
+        if family.form not in best or log > best[family.form].log_likelihood:
+            best[family.form] = Candidate(_part(request, family, fitted, lean, len(points)), log)
+
+    if "portico" in request.forms and (block := best.get("rectangle")):
+        portico = colonnade(cloud, request, block.part)
+        if portico is not None:
+            ahead = max(candidate.log_likelihood for candidate in best.values()) + FREE_NATS
+            best["portico"] = Candidate(portico, ahead)
+    return list(best.values())
+
+
+def _beyond(plan: Sequence[Array], xy: Array) -> Array:
+    return np.asarray(np.min([outline.beyond(corners, xy) for corners in plan], axis=0))
+
+
+def _fit_plan(family: Family, xy: Array, scale: float) -> Fit:
+    return fit(
+        lambda values: _beyond(family.build(values), xy),
+        family.start,
+        family.spread,
+        (0.3, 0.2, 0.12, max(0.08, scale), scale, scale),
+    )
+
+
+def _wall_points(cloud: Cloud, request: Request) -> tuple[Array, Array]:
+    cell = request.cell
+    plan = [corners for corners in (cell.outline, cell.transept) if len(corners)]
+    bounds = np.vstack(plan)
+    low = np.r_[bounds.min(0) - BAND_M, 0.0]
+    high = np.r_[bounds.max(0) + BAND_M, cell.box.top - 0.3]
+    points, normals = points_between(cloud, request.altar_deg, low, high)
+    upright = np.flatnonzero(np.abs(normals[:, 2]) < UPRIGHT)
+    upright = upright[at_most(len(upright), 12_000)]
+    points, normals = points[upright], normals[upright]
+    keep = np.abs(_beyond(plan, points)) < BAND_M
+    if len(plan) == 1:
+        facing = outline.nearest_side(plan[0], points)[1]
+        keep &= np.abs((facing * normals[:, :2]).sum(1)) > 0.6
+    # Where another volume stands against this one, the walls are its own, unless they are flush.
+    rivals = [(other.outline, other.box.top) for other in request.others if _walled(other)]
+    rivals += [(p.lofts[0].plan(), p.top) for p in request.neighbours if p.kind in WALLED_KINDS]
+    for shape, top in rivals:
+        if cell.kind != "main_space" or top < cell.box.top - 2:
+            keep &= (points[:, 2] > top) | (outline.beyond(shape, points) > 0.2)
+    return points[keep], normals[keep]
+
+
+def _walled(cell: Cell) -> bool:
+    return cell.kind in WALLED_KINDS and len(cell.outline) > 0
+
+
+def _section_corners(cell: Cell, points: Array) -> corners.Sequence:
+    """The corners at three quarters of the height, and lower down where that is lost."""
+    viewpoint = cell.box.center[:2]
+    sector = (np.degrees(np.arctan2(*(points[:, :2] - viewpoint).T)) % 360).astype(int) // 3
+    away = np.abs(points[:, 2] - 0.75 * cell.box.top)
+    nearest = np.full(121, np.inf)
+    np.minimum.at(nearest, sector, away)
+    return corners.find_corners(points[away < nearest[sector] + 2.0, :2], viewpoint)
+
+
+def _rim(plan: Sequence[Array]) -> Array:
+    shape = shapely.union_all([shapely.MultiPoint(corners).convex_hull for corners in plan])
+    return np.asarray(shapely.get_coordinates(shape.boundary.segmentize(shape.length / 1500)))
+
+
+def _lean(corners: Array, points: Array, normals: Array) -> Array:
+    """Drift per metre of rise: opposite walls of a leaning tower slope the same way."""
+    gaps, facing = outline.nearest_side(corners, points)
+    rise = points[:, 2] - points[:, 2].mean()
+    design = np.c_[facing * rise[:, None], rise, facing, facing**2]
+    if np.ptp(rise) < 3 or np.linalg.eigvalsh(np.cov(facing.T))[0] < 0.2:
+        return np.zeros(2)
+    weights = np.ones(len(gaps))
+    for scale in (0.1, 0.05, 0.03):
+        values = np.linalg.lstsq(design * weights[:, None], gaps * weights, rcond=1e-6)[0]
+        weights = 1 / np.sqrt(1 + ((design @ values - gaps) / scale) ** 2)
+    leaning = np.degrees(np.hypot(*values[:2])) > LEAST_LEAN_DEG and np.median(weights) > 0.7
+    return np.asarray(values[:2]) * leaning
+
+
+def _part(request: Request, family: Family, fitted: Fit, lean: Array, count: int) -> Part:
+    cell = request.cell
+    plan = [outline.hull(corners) for corners in family.build(fitted.values)]
+    yaw = 0.0 if family.yaw is None else float(fitted.values[family.yaw])
+    shown = _shown(plan, request)
+    if len(plan) == 1 and family.form != "circle":
+        plan = [outline.clipped(plan[0], shown[0] - JOINT_M, shown[1] + JOINT_M)]
+    lofts = tuple(_loft(corners, yaw, cell.box.top, lean) for corners in plan)
+    whole = outline.extent(turn(np.vstack(plan), -yaw))
+    size = whole - np.maximum(outline.extent(np.vstack(plan)) - (shown[1] - shown[0]), 0)
+    measures = {
+        name: _dimension(float(size[axis]), axis, family, fitted, shown)
+        for axis, name in enumerate(("length_m", "width_m"))
+    }
+    measures["eave_height_m"] = Measure(cell.box.top, 0.3)
+    if family.sides:
+        measures["sides"] = Measure(family.sides)
+    if lean.any():
+        angle = float(np.degrees(np.arctan(np.hypot(*lean))))
+        measures["lean_deg"] = Measure(angle, float(np.degrees(0.03 / cell.box.top)))
+    return Part(cell.id, cell.kind, family.form, lofts, measures, points=count)
+
+
+def _loft(corners: Array, yaw: float, top: float, lean: Array) -> Loft:
+    center = outline.middle(corners)
+    upright = shapes.prism(center - lean * top, turn(corners - center, -yaw), 0.0, top, lean)
+    return replace(upright, yaw_deg=yaw)
+
+
+def _shown(plan: Sequence[Array], request: Request) -> Array:
+    """The bounds of what stands clear of the volume that it adjoins."""
+    corners = np.vstack(plan)
+    bounds = np.array([corners.min(0), corners.max(0)])
+    host = next((p for p in request.neighbours if p.id == request.cell.parent), None)
+    if host is None or host.kind not in WALLED_KINDS or host.top < request.cell.box.top - 2.5:
+        return bounds
+    cover = shapely.union_all([shapely.Polygon(loft.plan()) for loft in host.lofts])
+    clear = shapely.Polygon(plan[0]).difference(cover)
+    clear = clear.buffer(-0.15, join_style="mitre").buffer(0.15, join_style="mitre")
+    return np.reshape(clear.bounds, (2, 2)) if clear.area > 0.3 else bounds
+
+
+def _dimension(value: float, axis: int, family: Family, fitted: Fit, shown: Array) -> Measure:
+    """A side's length, as uncertain as the two bounds that it runs between."""
+
+    def bounds(values: Array) -> Array:
+        along = np.vstack(family.build(values))[:, axis]
+        return np.array([along.min(), along.max()])
+
+    ends = bounds(fitted.values)
+    shifts = np.array([bounds(fitted.values + step) - ends for step in np.diag(fitted.sigmas)])
+    if family.yaw is not None:
+        shifts[family.yaw] = 0
+    # A bound within the neighbour is that one's wall, which was measured with it.
+    sigmas = np.where(np.abs(ends - shown[:, axis]) > 0.02, 0.0, np.linalg.norm(shifts, axis=0))
+    sigma = stated(float(np.hypot(*sigmas)))
+    if sigma < 0.8 * START_M:
+        return Measure(value, sigma)
+    return Measure(value, 2 * sigma, "inferred", max(value - 3.3 * sigma, 0), value + 3.3 * sigma)

@@ -1,0 +1,55 @@
+"""How likely each construction type is, given the cells."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from kupol.arrays import softmax
+from kupol.geometry import outline
+from kupol.model.cells import Cell
+from kupol.model.vocabulary import CONSTRUCTIONS
+
+SHIP_LENGTH = 0.9
+"""A ship's refectory and tower are together at least this long, in widths of its main space."""
+
+ARM_HEIGHT, ARM_REACH = 0.75, 0.25
+"""An arm belongs to the main space if it is this high and projects this far (Chizhova, 3.3)."""
+
+
+def construction_posterior(
+    cells: Sequence[Cell], templates: Mapping[str, float], weight: float
+) -> dict[str, float]:
+    """The cells' evidence, in nats against a cube, with the templates' posterior to a power."""
+    main = cells[0]
+    walled = [cell for cell in cells if len(cell.outline) and cell.kind != "dome"]
+    width, (x, y) = main.box.size[1], main.box.center[:2]
+    axial = [cell for cell in walled if abs(cell.box.center[1] - y) < cell.box.size[1] / 2]
+    west = (main.outline[:, 0].min() - min(cell.outline[:, 0].min() for cell in axial)) / width
+    tower = any(cell.kind == "bell_tower" for cell in axial)
+
+    def arm(side: int) -> float:
+        """The nats for an arm on the north or the south side."""
+        return max(
+            min(
+                12 * ((side * (cell.outline[:, 1] - y)).max() / width - 0.5 - ARM_REACH),
+                12 * (cell.box.top / main.box.top - ARM_HEIGHT),
+                4.0 if abs(cell.box.center[0] - x) < 0.2 * width else -4.0,
+            )
+            for cell in walled
+        )
+
+    cut = 1 - outline.fullness(main.outline)
+    rounded = np.clip(60 * (cut - 0.05), -4, 4)
+    many_sided = 2.0 if len(main.outline) > 10 else -2.0
+    logs = {
+        "cube": 0.0,
+        "cross": max((arm(1) + arm(-1)) / 2, -4.0),
+        "octagon": rounded + min(0.0, -2 * many_sided),
+        "rotunda": rounded + min(0.0, 2 * many_sided),
+    }
+    ship = np.clip(8 * (west - SHIP_LENGTH) + (2.0 if tower else -0.5), -5, 5)
+    logs["ship"] = max(logs.values()) + ship
+    total = [logs[name] + weight * np.log(templates[name] + 0.01) for name in CONSTRUCTIONS]
+    return dict(zip(CONSTRUCTIONS, softmax(total).tolist(), strict=True))

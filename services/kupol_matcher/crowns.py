@@ -1,0 +1,97 @@
+"""The vertical axes of a building: where domes stand, or the drums that carried them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import ndimage
+
+from kupol.arrays import Array
+from kupol.geometry import outline
+from kupol.geometry.distance import within
+from kupol.model import plans
+from kupol.model.cloud import Cloud
+from kupol_matcher.envelope import STUMP_M, Envelope
+from kupol_matcher.volumes import Volume
+
+PEAK_M = 1.4
+"""How far a peak must stand above all around it."""
+
+PEAK_AREA_M2 = 70.0
+"""The largest section of a dome that far below its top; a ridge's is larger or longer."""
+
+MOST_CROWNS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Crown:
+    """An axis, the plan of the widest tier about it, and the heights between which it was seen."""
+
+    center: Array
+    corners: Array
+    foot: float
+    top: float
+    peaked: bool
+
+    @property
+    def radius(self) -> float:
+        return float(outline.extent(self.corners).max() / 2)
+
+
+def is_tier(volume: Volume) -> bool:
+    """Whether a volume is a drum or an octagon on top of another."""
+    return not volume.grounded and not volume.boxy and volume.size.max() < 1.3 * volume.size.min()
+
+
+def find_crowns(cloud: Cloud, envelope: Envelope, volumes: Sequence[Volume]) -> list[Crown]:
+    crowns = _peaks(cloud, envelope)
+    for tier in sorted(filter(is_tier, volumes), key=lambda volume: volume.size.max()):
+        gaps = [float(np.hypot(*(crown.center - tier.center))) for crown in crowns]
+        if gaps and min(gaps) < 0.3 * tier.size.max():
+            index = int(np.argmin(gaps))
+            crown = crowns[index]
+            foot, top = min(crown.foot, tier.foot), max(crown.top, tier.top)
+            crowns[index] = replace(crown, corners=tier.corners, foot=foot, top=top)
+        elif tier.top - tier.foot >= 1.0 and tier.size.min() > 1.5:
+            crowns.append(Crown(tier.center, tier.corners, tier.foot, tier.top, peaked=False))
+    return sorted(crowns, key=lambda crown: -crown.radius)[:MOST_CROWNS]
+
+
+def _peaks(cloud: Cloud, envelope: Envelope) -> list[Crown]:
+    grid, top = envelope.grid, envelope.top
+    solid = ndimage.grey_closing(top, size=grid.window(1.0))
+    summits = (top == ndimage.maximum_filter(top, grid.window(2.5))) & (top > STUMP_M + PEAK_M)
+    high = cloud.take(cloud.points[:, 2] > top[summits].min(initial=1e3) - 4)
+    crowns: list[Crown] = []
+    for i, j in sorted(np.argwhere(summits).tolist(), key=lambda at: -top[at[0], at[1]])[:80]:
+        labels, _ = ndimage.label(solid > top[i, j] - PEAK_M)
+        cap = labels == labels[i, j]
+        cells = grid.centers(cap)
+        center, reach = outline.middle(cells), outline.extent(cells).max() / 2
+        if top[cap].max() > top[i, j] or np.pi * reach**2 > PEAK_AREA_M2:
+            continue
+        apart = all(np.hypot(*(center - crown.center)) > 1.0 for crown in crowns)
+        if apart and _falls_all_round(high, center, top[i, j], reach):
+            corners = plans.circle(max(reach, 0.6), 16) + center
+            crowns.append(Crown(center, corners, top[i, j] - PEAK_M, top[i, j], peaked=True))
+    return crowns
+
+
+def _falls_all_round(cloud: Cloud, center: Array, top: float, reach: float) -> bool:
+    """Whether surfaces below a peak face away from it on most sides, unlike a broken wall's."""
+    for depth in (3.0, 6.0, 9.0):
+        radius = reach + 0.3 * depth
+        near = within(
+            cloud.points, np.r_[center - radius, top - depth], np.r_[center + radius, top]
+        )
+        offsets, normals = cloud.points[near, :2] - center, cloud.normals[near]
+        distances, flat = np.hypot(*offsets.T), np.hypot(*normals[:, :2].T)
+        radial = np.abs((offsets * normals[:, :2]).sum(1)) > 0.8 * distances * flat
+        sloping = radial & (flat > 0.2) & (flat < 0.96) & (distances > 0.15)
+        sectors = (np.arctan2(*offsets[sloping].T) / np.pi * 4).astype(float) // 1 % 8
+        counts = np.bincount(sectors.astype(int), minlength=8)
+        if (counts >= max(2, 0.1 * counts.max())).sum() >= 6 and sloping.mean() > 0.12:
+            return True
+    return False

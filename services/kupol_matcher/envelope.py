@@ -1,0 +1,119 @@
+"""What the points say about a building in plan: where it stands, and how high it can be."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial import cKDTree
+
+from kupol.arrays import Array
+from kupol.geometry import outline
+from kupol.geometry.raster import Grid
+from kupol.model.cloud import Cloud
+
+CELL_M = 0.25
+MOST_CELLS = 400
+"""Along the longer side; a larger building gets larger cells."""
+
+UPRIGHT = 0.25
+"""The most that a wall's normal points up or down."""
+
+DOORWAY_M = 2.4
+"""A gap in a wall up to this wide does not open the inside to the outside."""
+
+STUMP_M = 2.8
+"""Nothing lower than this is a roof or an eave."""
+
+LEVEL_RUN_M = 3.0
+"""A wall top that stays level this far is an eave; a break never does."""
+
+UNKNOWN = 1e3
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Maps of a building.
+
+    Attributes:
+        top: the highest point in each cell.
+        footprint: what its walls and roofs enclose.
+        filled: `top`, with each hollow filled to its rim: the least height that it had.
+        ceiling: the greatest height that it can have had; `UNKNOWN` where the top is lost or unseen.
+        closed: whether the remains enclose the footprint, which is otherwise their bounding box.
+    """
+
+    grid: Grid
+    top: Array
+    footprint: Array
+    filled: Array
+    ceiling: Array
+    closed: bool
+
+    @property
+    def open_share(self) -> float:
+        """The share of the footprint over which nothing higher than a stump is enclosed."""
+        return float((self.filled[self.footprint] < STUMP_M).mean())
+
+
+def envelope_of(cloud: Cloud) -> Envelope:
+    points = cloud.points
+    cell = max(CELL_M, float(np.ptp(points[:, :2], axis=0).max()) / MOST_CELLS)
+    grid = Grid.around(points, cell, DOORWAY_M + 1)
+    top = grid.highest(points)
+    footprint, closed = _footprint(grid, top > 0)
+    filled = _fill_hollows(ndimage.grey_closing(top, size=3)) * footprint
+
+    ceiling = np.where(footprint, UNKNOWN, 0.0)
+    roofs = grid.highest(points[np.abs(cloud.normals[:, 2]) > UPRIGHT])
+    roofs = ndimage.grey_closing(roofs, size=3)
+    # The ragged top of a wall has normals of every direction, but is too narrow to be a roof.
+    seen = ndimage.binary_opening(roofs > STUMP_M, np.ones((grid.window(1.2),) * 2))
+    eaves = ndimage.maximum_filter(_eaves(grid, top), grid.window(1.0))
+    highest = np.maximum(ndimage.maximum_filter(top, 3), filled)
+    known = footprint & (seen | (eaves > 0))
+    ceiling[known] = np.maximum(highest, eaves)[known]
+    return Envelope(grid, top, footprint, filled, ceiling, closed)
+
+
+def _footprint(grid: Grid, occupied: Array) -> tuple[Array, bool]:
+    tight = ndimage.binary_fill_holes(ndimage.binary_closing(occupied, np.ones((3, 3))))
+    footprint = tight
+    for gap in (DOORWAY_M, 2 * DOORWAY_M):
+        wide = np.pad(footprint, grid.window(gap))
+        crop = (slice(grid.window(gap), -grid.window(gap)),) * 2
+        bridged = grid.grown(wide, gap / 2)
+        rooms = ndimage.binary_fill_holes(bridged) & ~bridged
+        rooms = grid.grown(rooms, gap * 0.71) & grid.shrunk(bridged | rooms, gap / 2)
+        footprint = ndimage.binary_fill_holes(footprint | rooms[crop])
+    corners = outline.hull(grid.centers(occupied))
+    if len(corners) and grid.shrunk(footprint, 1.0).sum() > 0.25 * grid.inside(corners).sum():
+        return footprint, True
+    cells = grid.centers(occupied)
+    return grid.inside(outline.between(cells.min(0) - 0.01, cells.max(0) + 0.01), grid.cell), False
+
+
+def _fill_hollows(top: Array) -> Array:
+    """Raise each hollow to the level at which it would spill, to the nearest half metre."""
+    filled = top.copy()
+    for level in np.arange(0.5, top.max(), 0.5):
+        below, _ = ndimage.label(top < level)
+        filled[below > 1] = level
+    return filled
+
+
+def _eaves(grid: Grid, top: Array) -> Array:
+    """The height of the cells on a level wall top, and zero elsewhere."""
+    crest = (top > STUMP_M) & (top > ndimage.maximum_filter(top, 3) - 0.15)
+    crest &= ndimage.minimum_filter(top, 5) < top - 1
+    cells, eaves = grid.centers(crest), np.zeros_like(top)
+    if len(cells):
+        # Stretching heights makes a ball of this radius hold only what is within 12 cm of level.
+        spread = np.c_[cells, top[crest] * LEVEL_RUN_M / 0.12]
+        pairs = cKDTree(spread).query_pairs(LEVEL_RUN_M, output_type="ndarray")
+        apart = np.hypot(*(cells[pairs[:, 0]] - cells[pairs[:, 1]]).T)
+        steps = np.zeros((len(cells), int(LEVEL_RUN_M / 0.5) + 1), bool)
+        steps[pairs.T, (apart / 0.5).astype(int)] = True
+        eaves[crest] = top[crest] * steps[:, :-2].all(1)
+    return eaves

@@ -1,0 +1,195 @@
+"""Names each volume and axis by its place in the church, and makes a cell of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from kupol.geometry import outline
+from kupol.model.cells import Cell
+from kupol.model.naming import compass, crown_role, roof_id, unused
+from kupol.model.parts import Box
+from kupol_matcher.core import Scene, holds, is_rounded
+from kupol_matcher.crowns import Crown
+from kupol_matcher.volumes import Volume
+
+ROOF_ROOM_M = 2.0
+
+
+def name_cells(
+    main: Volume, pieces: Sequence[Volume], scene: Scene, broken: Callable[[Volume], bool]
+) -> list[Cell]:
+    """Cells for the main space, every other volume, their roofs, and the crowns."""
+    whole = replace(scene, bodies=(main, *pieces))
+    named: dict[str, Volume] = {"main_space": main}
+    cells = [_walled("main_space", "main_space", main, "", broken(main))]
+    ordered = sorted(pieces, key=lambda piece: -outline.area(piece.corners))
+    towers = _tower(main, ordered, whole, broken)
+    apses = _apses(main, ordered)
+    for piece in [*towers, *apses, *(p for p in ordered if p not in towers + apses)]:
+        if piece in towers:
+            name, kind = "bell_tower", "bell_tower"
+        elif piece in apses:
+            aside = piece.center[1] - main.center[1]
+            middle = abs(aside) < piece.size[1] / 3
+            name, kind = "apse" if middle else f"{compass((0, aside))}_apse", "apse"
+        else:
+            name, kind = _role(main, piece, whole)
+        name = unused(name, named)
+        named[name] = piece
+        cells.append(_walled(name, kind, piece, "", broken(piece)))
+    cells = _linked(cells, named)
+    roofs = [_roof(cell) for cell in cells]
+    crowns: list[Cell] = []
+    for crown in scene.crowns:
+        crowns.append(_crown(crown, named, [cell.id for cell in crowns]))
+    return _twinned([*cells, *roofs, *crowns], main)
+
+
+def _on_axis(main: Volume, piece: Volume) -> bool:
+    return bool(abs(piece.center[1] - main.center[1]) < max(1.0, 0.3 * piece.size[1]))
+
+
+def _tower(
+    main: Volume, pieces: Sequence[Volume], scene: Scene, broken: Callable[[Volume], bool]
+) -> list[Volume]:
+    """The stages of the bell tower, lowest first."""
+    west = scene.footprint[:, 0].min()
+
+    def towers_up(piece: Volume) -> bool:
+        side = piece.size.min()
+        if (
+            side < 2.5
+            or piece.size.max() > 1.6 * side
+            or piece.center[0] > main.corners[:, 0].min()
+        ):
+            return False
+        crowns = [c for c in scene.crowns if np.hypot(*(c.center - piece.center)) < 0.3 * side]
+        top = max([piece.top, *(crown.top for crown in crowns)])
+        if top > 2.1 * side and top > 0.9 * main.top and (crowns or not broken(main)):
+            return True
+        # The stump of a tower: a narrow square that ends a long church.
+        far = main.corners[:, 0].min() - west > 0.9 * main.size[1]
+        last = piece.corners[:, 0].min() < west + 0.4 * side or piece.top > 0.9 * main.top
+        return bool(
+            broken(piece) and far and last and _on_axis(main, piece) and side < 0.85 * main.size[1]
+        )
+
+    found = [piece for piece in pieces if towers_up(piece)]
+    if not found:
+        return []
+    tallest = max(found, key=lambda piece: (piece.top, -piece.center[0]))
+    stages = [
+        piece
+        for piece in pieces
+        if np.hypot(*(piece.center - tallest.center)) < 0.2 * piece.size.min()
+        and piece.size.max() < 1.6 * piece.size.min()
+        and piece.size.max() < 2.2 * tallest.size.max()
+    ]
+    return sorted(stages, key=lambda piece: piece.top)
+
+
+def _apses(main: Volume, pieces: Sequence[Volume]) -> list[Volume]:
+    """The rounded volumes at the altar end, from the middle outwards; or else one square one."""
+    face = main.corners[:, 0].max()
+    east = [
+        piece
+        for piece in pieces
+        if piece.grounded
+        and piece.corners[:, 0].max() > face + 0.4
+        and piece.corners[:, 0].min() > main.center[0]
+        and abs(piece.center[1] - main.center[1]) < 0.5 * main.size[1]
+        and piece.size[1] > 1.8
+    ]
+    rounded = [piece for piece in east if is_rounded(piece.corners, face)]
+    # Of two in a row, the hinder is the bema.
+    rounded = [
+        piece
+        for piece in rounded
+        if not any(
+            abs(other.center[1] - piece.center[1]) < 0.4 * max(piece.size[1], other.size[1])
+            and (other.corners[:, 0].max(), other.top) > (piece.corners[:, 0].max(), piece.top)
+            for other in rounded
+        )
+    ]
+    square = [piece for piece in east if _on_axis(main, piece) and piece.size[0] > 2]
+    square = sorted(square, key=lambda piece: -piece.corners[:, 0].max())[:1]
+    return sorted(rounded, key=lambda piece: abs(piece.center[1] - main.center[1])) or square
+
+
+def _role(main: Volume, piece: Volume, scene: Scene) -> tuple[str, str]:
+    offset = piece.center - main.center
+    if holds(main, piece.center, -1.0):
+        return ("main_base" if piece.top > main.top else "gallery_annex"), "annex"
+    side = compass(offset / main.size)
+    if not piece.grounded or piece.size.max() < 2.5 or not piece.boxy:
+        return f"{side}_annex", "annex"
+    small = outline.area(piece.corners) < 0.3 * outline.area(main.corners)
+    if side == "west" and _on_axis(main, piece):
+        last = piece.corners[:, 0].min() < scene.footprint[:, 0].min() + 1.5
+        narrow = piece.size[1] < 0.6 * main.size[1]
+        return ("west_portal", "portal") if small and last and narrow else ("narthex", "narthex")
+    centred = np.abs(offset).min() < 0.12 * main.size.min()
+    across = piece.size[0 if side in ("north", "south") else 1]
+    if small and centred and across < 0.75 * main.size.max() and side != "east":
+        return f"{side}_portal", "portal"
+    return f"{side}_annex", "annex"
+
+
+def _walled(name: str, kind: str, volume: Volume, parent: str, broken: bool) -> Cell:
+    box = Box(np.r_[volume.center, volume.top / 2], np.r_[volume.size, volume.top])
+    return Cell(name, kind, box, volume.corners, parent, broken=broken)
+
+
+def _linked(cells: list[Cell], named: dict[str, Volume]) -> list[Cell]:
+    """Give each cell the parent that it touches most, growing a tree from the main space."""
+    shapes = {name: shapely.Polygon(volume.corners) for name, volume in named.items()}
+
+    def closeness(a: str, b: str) -> float:
+        return float(shapes[a].intersection(shapes[b]).area - shapes[a].distance(shapes[b]))
+
+    linked, waiting = cells[:1], cells[1:]
+    while waiting:
+        pairs = [(cell, host) for cell in waiting for host in linked]
+        cell, host = max(pairs, key=lambda p: min(closeness(p[0].id, p[1].id), 1.0))
+        waiting.remove(cell)
+        linked.append(replace(cell, parent=host.id))
+    return linked
+
+
+def _roof(walls: Cell) -> Cell:
+    center, size = walls.box.center.copy(), walls.box.size.copy()
+    center[2], size[2] = walls.box.top + ROOF_ROOM_M / 2, ROOF_ROOM_M
+    return Cell(roof_id(walls.id), "roof", Box(center, size), parent=walls.id, broken=walls.broken)
+
+
+def _crown(crown: Crown, named: dict[str, Volume], taken: Sequence[str]) -> Cell:
+    hosts = [name for name, volume in named.items() if holds(volume, crown.center, 0.3)]
+    host = max(hosts, key=lambda name: named[name].top, default="main_space")
+    main = named["main_space"]
+    role = crown_role(host, (crown.center - main.center) / main.size)
+    foot = min(named[host].top, crown.top - 1.0)
+    size = np.r_[2 * crown.radius, 2 * crown.radius, crown.top - foot]
+    box = Box(np.r_[crown.center, (foot + crown.top) / 2], size)
+    name = unused(f"{role}_dome", taken)
+    return Cell(name, "dome", box, crown.corners, roof_id(host), broken=not crown.peaked)
+
+
+def _twinned(cells: list[Cell], main: Volume) -> list[Cell]:
+    """Link the cells that mirror each other, and all the lesser domes of the main space."""
+
+    def group(cell: Cell) -> str:
+        offset = cell.box.center[:2] - main.center
+        if cell.kind == "dome" and cell.parent.startswith("main_"):
+            return "" if cell.id == "main_dome" else "lesser_domes"
+        for other in cells:
+            gap = (other.box.center[:2] - main.center) * (1, -1) - offset
+            alike = np.abs(other.box.size[:2] - cell.box.size[:2]).max() < 1.2
+            if other is not cell and other.kind == cell.kind and alike and np.abs(gap).max() < 1:
+                return min(cell.id, other.id) if abs(offset[1]) > 1.5 else ""
+        return ""
+
+    return [replace(cell, twins=group(cell)) for cell in cells]
