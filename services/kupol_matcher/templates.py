@@ -15,7 +15,12 @@ from kupol.model.vocabulary import CONSTRUCTIONS
 from kupol_matcher.templates_bank import Bank, load_bank
 from kupol_matcher.templates_views import (
     CELLS,
+    CURVED,
+    FRONT,
     METRICS,
+    SIDE,
+    SLANTED,
+    WALLS,
     Views,
     hashes_of,
     raster,
@@ -40,19 +45,25 @@ _FINE_TOPS = (0.92, 1.0, 1.08)
 _ALTAR_ZONE = slice(16, CELLS)
 _DOME_ZONE = slice(13, CELLS)
 
-# Log odds for a unit of likeness in each hash and zone.
-_WALLS, _SLANTED, _ALTAR, _SIDE, _FRONT, _DOMES = 14.0, 5.0, 4.0, 14.0, 8.0, 3.0
+# Log odds for a unit of likeness in each hash and zone, fitted to 100 simulated scans.
+_WALLS, _SLANTED, _CURVED, _ALTAR = 16.0, 12.0, 7.0, 3.0
+_SIDE, _FRONT, _DOMES = 11.0, 30.0, 2.0
 
 _STRETCH_SIGMA = (0.2, 0.3)
 """How far a church's length and height stray from its template's, in logarithms, at one width."""
 
-_RUIN_COST = 3.0
+_RUIN_COST = 5.0
 """Log odds against explaining a poor fit as damage."""
 
 _LOST_WEIGHT = 0.3
 """What a template's cell counts for in a ruin, where the scan lacks it below its own top."""
 
-_TEMPERATURE = 1.0
+_TEMPERATURE = 1.5
+"""Flattens the fitted odds: real churches stray further from the templates than simulated ones."""
+
+_NO_FIT = 44.0
+"""Log odds of "none of these". A perfect fit has 81, and few churches fall below this."""
+
 _DOUBT = 0.06
 """The share of the posterior that is spread evenly, for churches like no template."""
 
@@ -85,12 +96,13 @@ def match_templates(cloud: Cloud, hashes: Hashes, metric: str = "jaccard") -> Te
             own = (fit for fit in coarse if bank.constructions[fit.template] == construction)
             fits.append(search.refine(max(own, key=lambda fit: fit.log_odds)))
 
-    joint = softmax([fit.log_odds / _TEMPERATURE for fit in fits]).reshape(4, -1)
-    joint = (1 - _DOUBT) * joint + _DOUBT / joint.size
+    odds = softmax(np.array([_NO_FIT, *(fit.log_odds for fit in fits)]) / _TEMPERATURE)
+    joint = (1 - _DOUBT) * (odds[1:] + odds[0] / len(fits)) + _DOUBT / len(fits)
+    joint = joint.reshape(len(views), -1)
     best = max(fits, key=lambda fit: fit.log_odds)
     fitted = hashes_of(views[best.quarter], best.xs[None], best.ys[None], np.array([best.top]))
-    scan = np.array([fitted[view][0, 0] for view in (0, 2, 3)], dtype=float)
-    template = bank.hashes[best.template][[0, 2, 3]].astype(float)
+    scan = np.array([fitted[view][0, 0] for view in (WALLS, SIDE, FRONT)], dtype=float)
+    template = bank.hashes[best.template][[WALLS, SIDE, FRONT]].astype(float)
     return TemplateMatch(
         template=bank.names[best.template],
         constructions=dict(zip(CONSTRUCTIONS, joint.sum(0).tolist(), strict=True)),
@@ -116,7 +128,7 @@ class _Search:
     def run(self, chosen: Array, xs: Array, ys: Array, tops: Array) -> list[_Fit]:
         """Each chosen template's best scale and shift.
 
-        A view depends on two of the three axes only, so all (X, Y, Z) trials cost three small grids.
+        A view depends on two of the three axes only, so (X, Y, Z) trials cost three small grids.
         """
         scans = hashes_of(self.views, xs, ys, tops)
         templates = self.bank.hashes[chosen]
@@ -125,11 +137,12 @@ class _Search:
             scan, template = _flat(scans[view][..., u, v]), _flat(templates[:, view, u, v])
             return similarity(self.metric, scan, template)
 
-        plan = _WALLS * like(0) + _SLANTED * like(1) + _ALTAR * like(0, _ALTAR_ZONE)
-        side = _SIDE * like(2) + _DOMES / 2 * like(2, v=_DOME_ZONE)
-        front = _FRONT * like(3) + _DOMES / 2 * like(3, v=_DOME_ZONE)
+        plan = _WALLS * like(WALLS) + _ALTAR * like(WALLS, _ALTAR_ZONE)
+        plan += _SLANTED * like(SLANTED) + _CURVED * like(CURVED)
+        side = _SIDE * like(SIDE) + _DOMES / 2 * like(SIDE, v=_DOME_ZONE)
+        front = _FRONT * like(FRONT) + _DOMES / 2 * like(FRONT, v=_DOME_ZONE)
         whole = side[:, None] + front[None]
-        side, front = (_like_ruin(scans[view], templates[:, view]) for view in (2, 3))
+        side, front = (_like_ruin(scans[view], templates[:, view]) for view in (SIDE, FRONT))
         ruin = _SIDE * side[:, None] + _FRONT * front[None] + _DOMES - _RUIN_COST
         odds = plan[:, :, None] + np.maximum(whole, ruin) - self._strain(chosen, xs, ys, tops)
         best = np.unravel_index(odds.reshape(-1, len(chosen)).argmax(0), odds.shape[:3])
@@ -170,12 +183,12 @@ def _views_of(cloud: Cloud, axis_deg: float) -> tuple[Box, Views]:
     counts = raster(shares[wall & inside, :2])
     # A cell with under a fifth of the points of a typical wall's cell holds only clutter.
     least = max(0.2 * float((counts**2).sum() / max(counts.sum(), 1)), 1)
-    walls, slanted = wall_rasters(shares[wall & inside, :2], normals[wall & inside], least)
+    plans = wall_rasters(shares[wall & inside, :2], normals[wall & inside], least)
     side, front = (
         np.cumsum(raster(shares[inside][:, [axis, 2]])[:, ::-1], axis=1)[:, ::-1] >= 3
         for axis in (0, 1)
     )
-    return Box(turn(low + size / 2, axis_deg), size, axis_deg), Views(walls, slanted, side, front)
+    return Box(turn(low + size / 2, axis_deg), size, axis_deg), Views(*plans, side, front)
 
 
 def _like_ruin(scans: Array, templates: Array) -> Array:

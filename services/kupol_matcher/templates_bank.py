@@ -19,6 +19,8 @@ from kupol_matcher.templates_views import FINE, Views, hashes_of, wall_rasters
 _CROWN = Crown(1.7, 4.2, 2.2, 4.6, cross="")
 _SMALL_CROWN = _CROWN.scaled(0.6)
 _OUTLINE_STEP_M = 0.15
+_REFECTORIES = {"short": (7, 11), "long": (17, 9), "wide": (12, 18), "side_chapels": (11, 25)}
+"""Lengths and widths in metres, beside a main space of 12."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Bank:
 
     Attributes:
         lows, sizes: (T, 3) each one's least corner and extent, in metres.
-        hashes: (T, 4, 24, 24), as `hashes_of` makes them.
+        hashes: (T, 5, 24, 24), as `hashes_of` makes them.
     """
 
     names: tuple[str, ...]
@@ -69,6 +71,8 @@ def designs() -> Iterator[tuple[str, Design]]:
     yield "cube_3_apse_narthex", replace(_with_apses(cube, 3), narthex=narthex)
     yield "cube_3_apse_porches", replace(_with_apses(cube, 3), portals=wings | {"west": porch})
     yield "cube_porches_no_apse", replace(cube, portals=wings | {"west": porch})
+    # With a porch on each side, the altar stands in the eastern one.
+    yield "cube_four_porches", replace(cube, apses=(porch,), portals=wings | {"west": porch})
     tier = Volume("octagon", 9, 9, 17, "domed", 3.5)
     yield "cube_octagon", replace(_with_apses(cube, 1), base=tier, crown=_SMALL_CROWN)
 
@@ -76,7 +80,7 @@ def designs() -> Iterator[tuple[str, Design]]:
     yield "ship_octagon", replace(ship, base=tier, crown=_SMALL_CROWN)
     yield "ship_no_apse", replace(ship, apses=(), portals=wings)
     for plan, main in (("", square), ("_octagon_plan", octagon), ("_rotunda", circle)):
-        for kind, length, width in (("short", 7, 11), ("long", 17, 9), ("wide", 12, 19)):
+        for kind, (length, width) in _REFECTORIES.items():
             narthex = replace(refectory, length=length, width=width)
             yield f"ship{plan}_{kind}", _with_apses(replace(ship, main=main, narthex=narthex), 1)
     yield "ship_porches", replace(ship, portals=wings)
@@ -112,10 +116,10 @@ def _hashed(parts: tuple[Part, ...]) -> tuple[Array, Array, Array]:
     outline = shapely.get_coordinates(shapely.union_all(feet).segmentize(_OUTLINE_STEP_M))
     low = np.r_[outline.min(0), 0.0]
     size = np.r_[outline.max(0), max(loft.top for loft in lofts)] - low
-    walls, slanted = wall_rasters((outline[1:] - low[:2]) / size[:2], np.diff(outline, axis=0))
+    plans = wall_rasters((outline[1:] - low[:2]) / size[:2], np.diff(outline, axis=0))
     side, front = (_silhouette(lofts, rings, axis, low, size) for axis in (0, 1))
     whole = np.array([[0.0, 1.0]])
-    views = hashes_of(Views(walls, slanted, side, front), whole, whole, np.ones(1))
+    views = hashes_of(Views(*plans, side, front), whole, whole, np.ones(1))
     return low, size, np.array([view[0, 0] for view in views])
 
 

@@ -26,6 +26,12 @@ _BLUR_CELLS = 0.6
 _SLANT_DEG = 14.0
 """A wall this far from both axes belongs to an apse, an octagon or a rotunda."""
 
+_CURVE_DEG = 9.0
+"""A wall this far from the axes and their diagonals is curved, not an octagon's."""
+
+WALLS, SLANTED, CURVED, SIDE, FRONT = range(5)
+"""The order of the hashes."""
+
 _EMPTY = 1.0
 """Added to both sides of a ratio, in full cells, so that two empty hashes are alike."""
 
@@ -36,12 +42,14 @@ class Views:
 
     walls: Array
     slanted: Array
+    curved: Array
     side: Array
     front: Array
 
     def quarter_turned(self) -> Views:
         """The views in a frame that is turned anticlockwise by a further 90 degrees."""
-        return Views(self.walls.T[:, ::-1], self.slanted.T[:, ::-1], self.front, self.side[::-1])
+        walls, slanted, curved = (p.T[:, ::-1] for p in (self.walls, self.slanted, self.curved))
+        return Views(walls, slanted, curved, self.front, self.side[::-1])
 
 
 def raster(places: Array) -> Array:
@@ -50,16 +58,18 @@ def raster(places: Array) -> Array:
     return np.bincount(u * FINE + v, minlength=FINE**2).reshape(FINE, FINE)
 
 
-def wall_rasters(places: Array, directions: Array, least: float = 1) -> tuple[Array, Array]:
-    """Cells with `least` points of wall, and those of them where most of it runs aslant."""
+def wall_rasters(places: Array, directions: Array, least: float = 1) -> tuple[Array, Array, Array]:
+    """Cells with `least` points of wall; those that are mostly aslant; those mostly curved."""
     angles = np.degrees(np.arctan2(directions[:, 1], directions[:, 0]))
     counts = raster(places)
     aslant = raster(places[np.abs(angles % 90 - 45) < 45 - _SLANT_DEG])
-    return counts >= least, (counts >= least) & (2 * aslant > counts)
+    curved = raster(places[np.abs(angles % 45 - 22.5) < 22.5 - _CURVE_DEG])
+    walls = counts >= least
+    return walls, walls & (2 * aslant > counts), walls & (2 * curved > counts)
 
 
 def hashes_of(views: Views, xs: Array, ys: Array, tops: Array) -> list[Array]:
-    """The four hashes under every scale and shift: (X, Y), (X, Y), (X, Z), (Y, Z) by (24, 24).
+    """The hashes under every scale and shift: three of (X, Y), then (X, Z), (Y, Z), by (24, 24).
 
     `xs` and `ys` are (X, 2) and (Y, 2) ends, and `tops` (Z,) heights, of a template's box, as
     shares of the views' own.
@@ -76,6 +86,7 @@ def hashes_of(views: Views, xs: Array, ys: Array, tops: Array) -> list[Array]:
     return [
         summed(along, views.walls, across, 2 * FINE / CELLS),
         summed(along, views.slanted, across, 2 * FINE / CELLS),
+        summed(along, views.curved, across, 2 * FINE / CELLS),
         summed(along, views.side, up, 1),
         summed(across, views.front, up, 1),
     ]
