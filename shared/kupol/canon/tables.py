@@ -19,7 +19,7 @@ _MOST_GROUPS = 3
 
 def parse_givens(canon: Canon, texts: Sequence[str]) -> dict[str, str]:
     """Checked `VARIABLE=VALUE` pairs."""
-    given = {}
+    given: dict[str, str] = {}
     for text in texts:
         name, equals, value = text.partition("=")
         if not equals:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from kupol.arrays import Array, turn
 from kupol.model import plans, shapes
 from kupol.model.loft import Loft
+from kupol.model.naming import roof_id
 from kupol.model.parts import Measure, Part
 from kupol.model.roofs import Roof, roof_lofts
 from kupol.model.shapes import SINK_M
@@ -134,14 +135,15 @@ def leaned(parts: list[Part], lean: ArrayLike, pivot: float) -> list[Part]:
 
 
 def _roof(name: str, volume: Volume, lofts: tuple[Loft, ...]) -> Part:
-    role = "main" if name == "main_space" else name
-    return part(f"{role}_roof", "roof", volume.roof, lofts, name, rise_m=volume.rise)
+    if volume.roof == "flat":  # a hair above its walls, so that the top face is its own
+        lofts = tuple(loft.moved(0, 0, 0.002) for loft in lofts)
+    return part(roof_id(name), "roof", volume.roof, lofts, name, rise_m=volume.rise)
 
 
 def _colonnade(volume: Volume, block: Loft) -> tuple[Loft, ...]:
     """An entablature on a row of columns, on a floor."""
     radius = 0.05 * volume.eave
-    count = 2 * max(round(volume.width / _BAY_M / 2), 1)
+    count = 2 * max(round((volume.width / _BAY_M + 1) / 2), 1)
     x, reach = volume.length - radius - SINK_M, volume.width / 2 - radius - SINK_M
     columns = [
         shapes.prism((x, y), plans.circle(radius, 16), 0.1, 0.9 * volume.eave)
