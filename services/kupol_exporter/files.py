@@ -11,7 +11,7 @@ import numpy as np
 
 from kupol.errors import KupolError
 from kupol.export import stored
-from kupol.export.building import Building, building_of
+from kupol.export.building import Building, buildings_of
 from kupol.export.folder import Content, publish
 from kupol.export.formats import format_files
 from kupol.export.gltf import glb_bytes
@@ -37,8 +37,7 @@ def write_results(
     # Everything is made from the stored form, so a later `kupol export` gives the same model.
     record = stored.result_record(result)
     result = replace(stored.result_from(record), lost_vertices=lost.vertices, lost_faces=lost.faces)
-    building = building_of(result)
-    rivals = [building_of(result, rival) for rival in result.rivals]
+    building, *rivals = buildings_of(result)
     if building.bodies > 1:
         apart = f"The parts do not all touch: the model is {building.bodies} separate solids."
         record["warnings"].append(apart)

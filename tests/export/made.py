@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from kupol.arrays import turn
+from kupol.export.building import Building
 from kupol.model import plans, shapes
 from kupol.model.cells import Step
 from kupol.model.church import Church, Reconstruction
@@ -18,6 +19,19 @@ from kupol.model.vocabulary import FORMS
 
 ORIGIN = np.array([451230.0, 6240110.0, 148.0])
 AZIMUTH_DEG = 63.0
+HOSTILE = "=1+1 <img src=x onerror=alert(1)> \"Храм\" & 'co' <!-- <script>.laz"
+
+PROBES = np.array([[0, 6.1, 5], [-18, -2.95, 5], [0, 2.2, 15], [0, 7, 5], [0, 40, 5]])
+"""In the ship's frame: off the main space, in the tower, on the drum, 1 m off, and far away."""
+
+
+def placed(points):
+    """From the church's frame to the scan's coordinates."""
+    return turn(points, 90 - AZIMUTH_DEG) + ORIGIN
+
+
+def building(parts, crs="EPSG:32637", axis_deg=0.0):
+    return Building("church", tuple(parts), ORIGIN, crs, axis_deg)
 
 
 def block(name, center, length, width, top, bottom=0.0, kind="annex", parent=""):
@@ -126,11 +140,11 @@ def awkward(seed, crowns=5):
 def reconstruction(parts=None, name="scan.laz", **changes):
     """The ship church, turned and placed in UTM, with a rival that has another dome."""
 
-    def placed(some):
+    def turned(some):
         return tuple(part.turned(90 - AZIMUTH_DEG) for part in some)
 
-    parts = parts or placed(ship())
-    lost = skin_of(placed([part for part in ship() if part.status == "inferred"]))
+    parts = parts or turned(ship())
+    lost = skin_of(turned([part for part in ship() if part.status == "inferred"]))
     hashes = np.random.default_rng(0).random((2, 3, 24, 24))
     match = TemplateMatch(
         "ship_1",
@@ -143,7 +157,7 @@ def reconstruction(parts=None, name="scan.laz", **changes):
     )
     result = Reconstruction(
         church=Church("ship", parts, 0.7, "An onion dome"),
-        rivals=(Church("ship", placed(ship("helmet")), 0.2, "A helmet dome"),),
+        rivals=(Church("ship", turned(ship("helmet")), 0.2, "A helmet dome"),),
         constructions={"ship": 0.9, "cube": 0.1},
         altar_azimuth_deg=AZIMUTH_DEG,
         altar_probability=0.95,

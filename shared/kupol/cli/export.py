@@ -31,11 +31,11 @@ def export(
     if "laz" in formats:
         raise InputError("--format laz needs the scan: give it to kupol reconstruct")
 
-    from kupol.export.building import building_of
+    from kupol.export.building import buildings_of
     from kupol.export.folder import publish
     from kupol.export.formats import format_files
     from kupol.export.stored import load_result
 
-    files = format_files(building_of(load_result(folder)), formats)
+    files = format_files(buildings_of(load_result(folder))[0], formats)
     for path in publish(files, folder.parent if folder.is_file() else folder):
         print(path)

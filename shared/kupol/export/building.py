@@ -12,9 +12,9 @@ import numpy as np
 
 from kupol.arrays import Array
 from kupol.export.meshes import subset
-from kupol.export.sealing import sealed_skin
+from kupol.export.sealing import Foundry
 from kupol.export.wording import printable
-from kupol.model.church import Church, Reconstruction
+from kupol.model.church import Reconstruction
 from kupol.model.parts import Part
 from kupol.model.solid import Skin
 
@@ -28,6 +28,7 @@ class Building:
     Attributes:
         axis_deg: the direction that drawings show to the right, anticlockwise from +x.
         facts: what is known of the whole, written as attributes where a format has them.
+        tidy: its skin is cleared of slivers, which a mesh that is only looked at can keep.
     """
 
     name: str
@@ -36,6 +37,8 @@ class Building:
     crs: str | None = None
     axis_deg: float = 0.0
     facts: dict[str, Fact] = field(default_factory=dict)
+    foundry: Foundry = field(default_factory=Foundry)
+    tidy: bool = True
 
     @property
     def identity(self) -> uuid.UUID:
@@ -45,7 +48,7 @@ class Building:
 
     @cached_property
     def _sealed(self) -> tuple[Skin, int]:
-        return sealed_skin(self.parts)
+        return self.foundry.skin(self.parts, self.tidy)
 
     @property
     def skin(self) -> Skin:
@@ -60,22 +63,27 @@ class Building:
         """Each part with its share of the outside. A part that others hide comes whole."""
         for index, part in enumerate(self.parts):
             own = self.skin.owners == index
-            yield part, subset(self.skin, own) if own.any() else sealed_skin([part])[0]
+            yield part, subset(self.skin, own) if own.any() else self.foundry.skin([part], False)[0]
 
 
-def building_of(result: Reconstruction, church: Church | None = None) -> Building:
-    """A result's church, or one of its rivals, with the altar as its axis."""
-    church = church or result.church
-    name = PurePath(result.sources[0].name).stem if result.sources else ""
-    facts: dict[str, Fact] = {
-        "construction": church.construction,
-        "probability": church.probability,
-        "altar_azimuth_deg": result.altar_azimuth_deg,
-        "missing_volume_m3": result.missing_volume_m3,
-    }
+def buildings_of(result: Reconstruction) -> list[Building]:
+    """A result's church, then its rivals, each with the altar as its axis."""
+    stem = PurePath(result.sources[0].name).stem if result.sources else ""
+    name = printable(stem.removesuffix(".copc")) or "Church"
+    churches = (result.church, *result.rivals)
+    foundry = Foundry([p for p in result.church.parts if all(p in one.parts for one in churches)])
     axis_deg = 90 - result.altar_azimuth_deg
-    name = printable(name.removesuffix(".copc")) or "Church"
-    return Building(name, church.parts, result.origin, result.crs, axis_deg, facts)
+    buildings = []
+    for church in churches:
+        facts: dict[str, Fact] = {
+            "construction": church.construction,
+            "probability": church.probability,
+            "altar_azimuth_deg": result.altar_azimuth_deg,
+            "missing_volume_m3": result.missing_volume_m3,
+        }
+        place = result.origin, result.crs, axis_deg
+        buildings.append(Building(name, church.parts, *place, facts, foundry, not buildings))
+    return buildings
 
 
 def part_facts(part: Part) -> dict[str, Fact]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import replace
+from math import dist
 
 import numpy as np
 
@@ -18,24 +19,27 @@ _PASSES = 12
 def without_slivers(skin: Skin, least_m: float) -> Skin:
     """The skin with edges shorter than `least_m` collapsed, and thinner triangles flipped away."""
     faces, owners = skin.faces.copy(), skin.owners.copy()
+    stirred = np.ones(len(skin.vertices), bool)
     for _ in range(_PASSES):
-        corners = skin.vertices[faces]
+        near = np.flatnonzero(stirred[faces].any(1))
+        corners = skin.vertices[faces[near]]
         sides = np.roll(corners, -1, axis=1) - corners
         lengths = np.linalg.norm(sides, axis=2)
         doubled = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
         short = lengths.min(1) < least_m
         thin = np.flatnonzero(short | (doubled < least_m / 2 * lengths.max(1)))
-        patch = _Patch(skin.vertices, faces, owners, thin)
-        done = [
-            patch.collapse(face, lengths[face].argmin())
-            if short[face]
-            else patch.flip(face, lengths[face].argmax())
-            for face in thin
-        ]
+        patch = _Patch(skin.vertices, faces, owners, near[thin])
+        for index in thin:
+            if short[index]:
+                patch.collapse(near[index], lengths[index].argmin())
+            else:
+                patch.flip(near[index], lengths[index].argmax())
+        if not patch.changed:
+            break
+        stirred[:] = False
+        stirred[list(patch.changed)] = True
         alive = faces[:, 0] >= 0
         faces, owners = faces[alive], owners[alive]
-        if not any(done):
-            break
     return subset(Skin(skin.vertices, faces, owners), np.arange(len(faces)))
 
 
@@ -88,14 +92,14 @@ class _Patch:
     def _ring(self, vertex: int) -> set[int]:
         return set(self.faces[list(self.fans[vertex])].ravel().tolist())
 
-    def collapse(self, face: int, side: int) -> bool:
+    def collapse(self, face: int, side: int) -> None:
         if (edge := self._edge(face, side)) is None:
-            return False
+            return
         a, b, c, d, other = edge
         rings = self._ring(a), self._ring(b)
         # With a third common neighbour the collapse would pinch the surface.
         if rings[0] & rings[1] != {a, b, c, d} or len(rings[0] | rings[1]) == 4:
-            return False
+            return
         moved = list(self.fans[b])
         self.faces[moved] = np.where(self.faces[moved] == b, a, self.faces[moved])
         self.faces[[face, other]] = -1
@@ -103,16 +107,15 @@ class _Patch:
         for vertex in (a, c, d):
             self.fans[vertex] -= {int(face), other}
         self.changed |= {a, b}
-        return True
 
-    def flip(self, face: int, side: int) -> bool:
+    def flip(self, face: int, side: int) -> None:
         if (edge := self._edge(face, side)) is None:
-            return False
+            return
         a, b, c, d, other = edge
         if d in self._ring(c):
-            return False
+            return
         if self._height(c, a, d, d, b) <= self._height(a, b, c, b, d):
-            return False
+            return
         self.faces[face], self.faces[other] = (c, a, d), (c, d, b)
         self.owners[face] = self.owners[other]
         self.fans[a].discard(other)
@@ -120,12 +123,13 @@ class _Patch:
         self.fans[c].add(other)
         self.fans[d].add(int(face))
         self.changed |= {a, b, c, d}
-        return True
 
     def _height(self, shared: int, *pairs: int) -> float:
-        """The least height of the two triangles that `shared` makes with two pairs of vertices."""
-        u, v = self.vertices[list(pairs[::2])], self.vertices[list(pairs[1::2])]
-        u, v = u - self.vertices[shared], v - self.vertices[shared]
-        longest = np.square([u, v, u - v]).sum(2).max(0)
-        doubled = (u * u).sum(1) * (v * v).sum(1) - (u * v).sum(1) ** 2
-        return float((doubled / (longest + 1e-30)).min())
+        """The least squared height of the triangles that `shared` makes with two pairs."""
+        apex, *corners = self.vertices[[shared, *pairs]].tolist()
+        heights = []
+        for u, v in (corners[:2], corners[2:]):
+            short, middle, long = sorted((dist(apex, u), dist(apex, v), dist(u, v)))
+            foot = (long**2 + short**2 - middle**2) / (2 * long + 1e-30)
+            heights.append(short**2 - foot**2)
+        return min(heights)

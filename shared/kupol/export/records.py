@@ -24,7 +24,9 @@ _AREAS = ("standing_m2", "missing_m2", "unscanned_m2")
 
 def rounded(numbers: ArrayLike, digits: int = 4) -> Any:
     """A number, or an array of them, as short Python floats."""
-    return (np.round(np.asarray(numbers, dtype=float), digits) + 0.0).tolist()
+    if isinstance(numbers, float | int):
+        return round(float(numbers), digits) + 0.0
+    return (np.asarray(numbers, dtype=float).round(digits) + 0.0).tolist()
 
 
 def box_record(box: Box) -> Record:

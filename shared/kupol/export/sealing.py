@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import cached_property
 
 import numpy as np
-from manifold3d import Manifold, OpType
+from manifold3d import Manifold, Mesh64, OpType
 
 from kupol.errors import KupolError
 from kupol.export.mending import on_grid, without_slivers
 from kupol.export.meshes import face_normals, shells, volume
 from kupol.model.loft import Loft
 from kupol.model.parts import Part
-from kupol.model.solid import Skin, solid_of
+from kupol.model.solid import Skin
 
 GRID_M = 1e-4
 """Every vertex lies on this grid, which float32 keeps apart out to 1 km from the origin."""
@@ -33,30 +34,55 @@ def fused(lofts: Sequence[Loft], swell_m: float = _SWELL_M) -> Manifold:
     """The union of some lofts, with no crack where two of them merely touch."""
     pieces = []
     for loft in lofts:
-        piece = solid_of([loft])
-        low, high = np.reshape(piece.bounding_box(), (2, 3))
-        if not piece.is_empty():
-            swell = 2 * swell_m / (high - low)
-            pieces.append(piece.transform(np.c_[np.diag(1 + swell), -swell * (low + high) / 2]))
+        vertices, faces = loft.mesh()
+        low, high = vertices.min(0), vertices.max(0)
+        if (high - low > GRID_M).all():
+            vertices = vertices + swell_m * (2 * vertices - low - high) / (high - low)
+            pieces.append(Manifold(Mesh64(vertices, faces.astype(np.uint64))))
     return Manifold.batch_boolean(pieces, OpType.Add)
 
 
-def sealed_skin(parts: Sequence[Part]) -> tuple[Skin, int]:
-    """The outside of the parts' union, and the number of separate bodies in it."""
-    solids = [fused(part.lofts).as_original() for part in parts]
-    whole = Manifold.batch_boolean(solids, OpType.Add)
-    detail = DETAIL_M
-    while (simple := whole.simplify(detail)).num_tri() > MAX_TRIANGLES and detail < 1:
-        detail *= 2
-    bodies = _bodies(simple, {solid.original_id(): index for index, solid in enumerate(solids)})
-    if not bodies:
-        raise KupolError("the model has no volume")
-    return joined(bodies), len(bodies)
+class Foundry:
+    """Casts parts into skins. Buildings that share parts, as rivals do, share the work on them."""
+
+    def __init__(self, common: Collection[Part] = ()) -> None:
+        self._common = tuple(common)
+        self._solids: dict[Part, Manifold] = {}
+
+    def skin(self, parts: Sequence[Part], tidy: bool = True) -> tuple[Skin, int]:
+        """The outside of the parts' union, and the number of separate bodies in it.
+
+        Without `tidy` it is as watertight, but keeps slivers that a city model may not have.
+        """
+        if self._common and set(self._common) <= set(parts):
+            pieces = [self._core, *(self._solid(one) for one in parts if one not in self._common)]
+        else:
+            pieces = [self._solid(part) for part in parts]
+        whole = Manifold.batch_boolean(pieces, OpType.Add)
+        detail = DETAIL_M
+        while (simple := whole.simplify(detail)).num_tri() > MAX_TRIANGLES and detail < 1:
+            detail *= 2
+        owners = {self._solid(part).original_id(): index for index, part in enumerate(parts)}
+        bodies = _bodies(simple, owners, tidy)
+        if not bodies:
+            raise KupolError("the model has no volume")
+        return joined(bodies), len(bodies)
+
+    def _solid(self, part: Part) -> Manifold:
+        if part not in self._solids:
+            self._solids[part] = fused(part.lofts).as_original()
+        return self._solids[part]
+
+    @cached_property
+    def _core(self) -> Manifold:
+        core = Manifold.batch_boolean([self._solid(part) for part in self._common], OpType.Add)
+        core.status()  # A union is lazy, and would otherwise be worked out anew for each use.
+        return core
 
 
 def sealed_bodies(solid: Manifold) -> list[Skin]:
     """Each separate body of a solid, sealed; none if nothing of it is left."""
-    return _bodies(solid.as_original().simplify(DETAIL_M), {})
+    return _bodies(solid.as_original().simplify(DETAIL_M), {}, tidy=True)
 
 
 def joined(skins: Sequence[Skin]) -> Skin:
@@ -87,7 +113,7 @@ def flaw(skin: Skin) -> str:
     return "" if volume(skin) > 0 else "its faces point inwards"
 
 
-def _bodies(solid: Manifold, owners: dict[int, int]) -> list[Skin]:
+def _bodies(solid: Manifold, owners: dict[int, int], tidy: bool) -> list[Skin]:
     """Voids, whose volume is negative, go with the dust."""
     if solid.is_empty():
         return []
@@ -102,7 +128,7 @@ def _bodies(solid: Manifold, owners: dict[int, int]) -> list[Skin]:
     for shell in shells(whole):
         area = np.linalg.norm(face_normals(shell, unit=False), axis=1).sum() / 2
         if volume(shell) > max(_DUST_M3, area * DETAIL_M / 2):
-            body = on_grid(without_slivers(shell, DETAIL_M), GRID_M, DETAIL_M)
+            body = on_grid(without_slivers(shell, DETAIL_M) if tidy else shell, GRID_M, DETAIL_M)
             if reason := flaw(body):
                 raise KupolError(f"the model is not a closed solid: {reason}")
             bodies.append(body)

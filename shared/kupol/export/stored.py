@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, replace
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -47,7 +48,8 @@ def rival_file(rank: int) -> str:
 
 def result_record(result: Reconstruction) -> Record:
     """Everything but the lost fabric, which has a file of its own."""
-    parts = {part.id: part_record(part) for part in result.church.parts}
+    recorded = cache(part_record)
+    parts = {part.id: recorded(part) for part in result.church.parts}
     match, options = result.match, result.options
     return {
         "$schema": SCHEMA,
@@ -78,7 +80,7 @@ def result_record(result: Reconstruction) -> Record:
                 "model": rival_file(rank),
                 "part_ids": [part.id for part in rival.parts],
                 "differing_parts": [
-                    own for own in map(part_record, rival.parts) if own != parts.get(own["id"])
+                    own for own in map(recorded, rival.parts) if own != parts.get(own["id"])
                 ],
             }
             for rank, rival in enumerate(result.rivals, 1)

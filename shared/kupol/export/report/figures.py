@@ -56,12 +56,12 @@ def drawings(building: Building, points: Array) -> list[Figure]:
 def _x_ray(drawing: Drawing, points: Array) -> str:
     """Grey by the number of points behind each pixel, light enough for lines to stand out."""
     size = np.array(drawing.size)
-    width, height = cells = np.ceil(size / size.max() * 400).astype(int)
-    at = np.floor((points[:, :2] - drawing.bounds[:2]) / size * cells).astype(int)
-    at = at[((at >= 0) & (at < cells)).all(1)]
-    counts = np.bincount(at[:, 1] * width + at[:, 0], minlength=width * height)
+    width, height = cells = np.ceil(size / size.max() * 360).astype(int)
+    x, y = ((points[:, k] - drawing.bounds[k]) * (cells[k] / size[k]) for k in (0, 1))
+    inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+    counts = np.bincount((y.astype(int) * width + x.astype(int))[inside], minlength=width * height)
     usual = counts.sum() / max(np.count_nonzero(counts), 1)
-    grey = 255 - 95 * counts / (counts + 1.5 * usual + 1e-9)
+    grey = 255 - 8 * np.ceil(12 * counts / (counts + 1.5 * usual + 1e-9))
     return png_url(grey.astype(np.uint8).reshape(height, width)[::-1])
 
 

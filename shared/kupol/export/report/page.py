@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -18,22 +19,26 @@ from kupol.export.wording import STATUS_COLOURS, STATUS_MEANINGS, css, kupol_ver
 
 def page_bytes(template: str, **context: Any) -> bytes:
     """Every value is escaped unless it is `Markup`."""
+    statuses = {name: (css(STATUS_COLOURS[name]), text) for name, text in STATUS_MEANINGS.items()}
+    shared = {"asset": _asset, "version": kupol_version(), "statuses": statuses}
+    return _environment().get_template(template).render(shared | context).encode(errors="replace")
+
+
+@cache
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader(__package__, "assets"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # A template is mostly rendered once, so folding constants only costs.
     )
     environment.filters.update(
         name=title, percent=phrases.percent, number=phrases.number, dimensions=phrases.dimensions
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    statuses = {name: (css(STATUS_COLOURS[name]), text) for name, text in STATUS_MEANINGS.items()}
-    page = environment.get_template(template).render(
-        asset=_asset, version=kupol_version(), statuses=statuses, **context
-    )
-    return page.encode(errors="replace")
+    return environment
 
 
 def png_url(picture: bytes | Array) -> str:

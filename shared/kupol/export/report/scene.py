@@ -14,8 +14,8 @@ from kupol.export.wording import printable, title
 from kupol.geometry.distance import REACH_M, nearest_parts
 from kupol.model.parts import Part
 
-MOST_POINTS = 100_000
-"""They take 1.7 MB of the page, and a phone still turns them smoothly."""
+MOST_POINTS = 80_000
+"""They take 1.4 MB of the page, and a phone still turns them smoothly."""
 
 
 def mesh_data(vertices: Array, faces: Array) -> dict[str, Any]:
