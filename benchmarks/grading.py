@@ -18,6 +18,9 @@ MAIN_DIMENSIONS = {
     "main_drum": ("radius_m",),
     "main_dome": ("max_radius_m", "top_height_m"),
 }
+GONE = 0.05
+"""A part of which less than this share stands counts as gone."""
+
 LISTED_ERROR_M = 0.1
 """A measured dimension is listed as a fault if it is off by this much, and by two sigmas."""
 
@@ -83,7 +86,7 @@ def grade(truth: dict, result: Reconstruction | None, context: dict[str, str]) -
             continue
         if not right:
             case.faults.append(f"{told} is {found.form}, {found.status}, p {found.probability:.2f}")
-        if found.status == "observed" and not true["standing_share"]:
+        if found.status == "observed" and true["standing_share"] < GONE:
             case.faults.append(f"{told} is called observed")
         for one in _dimensions(true, found, shift[2], across):
             case.dimensions.append(one)

@@ -15,7 +15,7 @@ import json
 from pathlib import Path
 
 import numpy as np
-from grading import Case, calibration_error, share
+from grading import GONE, Case, calibration_error, share
 from simulated import add_arguments, run_case
 
 from kupol.export.stored import load_result
@@ -63,7 +63,7 @@ def _report_ruins(cases: list[Case]) -> None:
     ranged = [one for case in cases for one in case.dimensions if one.measure.low is not None]
     held = share(one.measure.low <= one.true <= one.measure.high for one in ranged)
     print(f"  Ranges that hold the truth (nine in ten should): {held}")
-    gone = sum(verdict.found.status == "observed" and not verdict.standing for verdict in found)
+    gone = sum(one.found.status == "observed" and one.standing < GONE for one in found)
     print(f"  Parts that are gone but called observed: {gone}")
 
 

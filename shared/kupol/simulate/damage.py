@@ -32,9 +32,7 @@ def hollowed(parts: Sequence[Part], wall: float) -> Manifold:
     for part in parts:
         if part.kind == "cross" or part.form == "portico":
             continue
-        thick = wall if part.kind in (*WALLED_KINDS, "base", "roof") else wall / 2
-        drop = 0.0 if part.kind == "dome" else VAULT_M
-        own = [room for loft in part.lofts if (room := _inset(loft, thick, drop))]
+        own = _rooms(part, wall, 0.0 if part.kind == "dome" else VAULT_M)
         rooms += own
         if own and part.kind in WALLED_KINDS and part.parent and part.lofts[0].bottom <= 0:
             rooms.append(_doorway(own[0], wall, 0.9 if part.kind == "apse" else 0.45))
@@ -80,6 +78,16 @@ def ruined(
     return Manifold.batch_boolean(grounded, OpType.Add), kind
 
 
+def _rooms(part: Part, wall: float, drop: float) -> list[Loft]:
+    """A part's rooms. Slim parts have thinner walls, and wings have no back wall of their own."""
+    thick = min(wall, 0.25 * float(part.box.size[:2].min()))
+    thick *= 0.5 if part.kind in ("drum", "dome") else 1.0
+    rooms = [room for loft in part.lofts if (room := _inset(loft, thick, drop))]
+    if part.kind in ("apse", "portal", "annex"):
+        rooms += [room.moved(*turn((-thick, 0), room.yaw_deg)) for room in rooms]
+    return rooms
+
+
 def _inset(loft: Loft, thick: float, drop: float) -> Loft | None:
     """The room inside a loft, lowered by `drop`; None where it is too slim to have one."""
     low, high = loft.outline.min(0), loft.outline.max(0)
@@ -117,8 +125,7 @@ def _ceilings(parts: Sequence[Part], wall: float) -> list[Loft]:
     carried = [part for part in parts if min(loft.bottom for loft in part.lofts) > 0]
     carriers = {part.parent.replace("main_roof", "main_space") for part in carried}
     open_parts = [part for part in parts if part.id not in carriers and part.form != "portico"]
-    rooms = [_inset(loft, wall, -VAULT_M) for part in open_parts for loft in part.lofts]
-    return [room for room in rooms if room]
+    return [room for part in open_parts for room in _rooms(part, wall, -VAULT_M)]
 
 
 def _tilt(kind: str, rng: np.random.Generator) -> Field:
