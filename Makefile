@@ -2,7 +2,7 @@
 
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/uv pip install --quiet --python .venv --constraints constraints.txt
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python .venv --constraints constraints.txt
 DEMO := out/demo
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 export OPENBLAS_NUM_THREADS := 1
@@ -12,9 +12,11 @@ export OPENBLAS_NUM_THREADS := 1
 help: ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1	\2/p' Makefile | expand -t 16
 
+# Where Python may not write bytecode itself, start-up takes twice as long without this.
 install: .venv/.installed ## Install the kupol command into .venv
+	@$(BIN)/python -m compileall -q shared services
 
-dev: .venv/.dev-installed ## Install the tools that the tests need, too
+dev: install .venv/.dev-installed ## Install the tools that the tests need, too
 	@sh tools/system-packages.sh
 
 demo: install ## Reconstruct a simulated ruin
@@ -56,6 +58,7 @@ viewer: .venv/.dev-installed ## Rebuild the report's three.js bundle
 
 images: dev ## Draw the pictures in docs/images again
 	$(BIN)/python docs/images/remake.py
+	$(BIN)/python docs/images/parts.py
 
 clean: ## Remove the environment, the demo's files and the tools' caches
 	rm -rf .venv $(DEMO) dist .*_cache .hypothesis tests/export/node_modules

@@ -28,6 +28,7 @@ def reconstruct(
     crs: str | None = None,
     unit: str | None = None,
     up: str = "z",
+    columns: str | None = None,
     formats: str | Iterable[str] = (),
     server: str | None = None,
 ) -> Reconstruction:
@@ -45,7 +46,7 @@ def reconstruct(
     from kupol.model.options import ReadOptions
 
     options = church_options(
-        ReadOptions(crs, unit, up),
+        ReadOptions(crs, unit, up, columns),
         pick,
         region,
         epoch,

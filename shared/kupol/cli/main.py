@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import signal
@@ -9,7 +10,6 @@ import sys
 import threading
 from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -19,6 +19,9 @@ from kupol.runtime.faults import one_line
 
 COMMANDS = ("reconstruct", "info", "export", "simulate", "canon", "up", "serve", "jobs")
 """Modules of this package, in the order of the help. None imports anything heavy at its top."""
+
+GC_OBJECTS = 20_000
+"""New objects between collections. At Python's 700, a tenth of the time of imports goes to them."""
 
 
 def _print_version(asked: bool) -> None:
@@ -48,8 +51,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_root)
     for name in COMMANDS:
-        if find_spec(f"kupol.cli.{name}"):
-            import_module(f"kupol.cli.{name}").register(app)
+        import_module(f"kupol.cli.{name}").register(app)
     return app
 
 
@@ -59,6 +61,7 @@ def main() -> None:
         os.environ.setdefault(variable, "1")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+    gc.set_threshold(GC_OBJECTS)
     signal.signal(signal.SIGTERM, _exit_in_order)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from kupol.cli.display import print_table
-from kupol.cli.running import Crs, Each, Formats, Out, Scans, Server, Unit, Up, run_jobs
+from kupol.cli.running import Columns, Crs, Each, Formats, Out, Scans, Server, Unit, Up, run_jobs
 from kupol.errors import InputError
 
 MAX_ROWS = 24
@@ -47,6 +47,7 @@ def reconstruct(
     crs: Crs = None,
     unit: Unit = None,
     up: Up = "z",
+    columns: Columns = None,
     formats: Formats = None,
     each: Each = False,
     server: Server = None,
@@ -55,7 +56,7 @@ def reconstruct(
     from kupol.jobs.options import church_options
     from kupol.model.options import ReadOptions
 
-    read = ReadOptions(crs, unit, up)
+    read = ReadOptions(crs, unit, up, columns)
     options = church_options(
         read, _numbers(pick), region, epoch, settings or (), catalogue, formats or ()
     )

@@ -40,6 +40,10 @@ Unit = Annotated[
     str | None, typer.Option(metavar="NAME", help="The scan's unit: m, cm, mm, ft, us-ft or in.")
 ]
 Up = Annotated[str, typer.Option(metavar="AXIS", help="The axis that points up: z or y.")]
+Columns = Annotated[
+    str | None,
+    typer.Option(metavar="X,Y,Z", help="The columns of a text table, counted from 1, as 3,2,4."),
+]
 Formats = Annotated[
     list[str] | None,
     typer.Option("--format", metavar="FORMAT", help="Also write this format. May be repeated."),
