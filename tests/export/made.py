@@ -11,7 +11,7 @@ from kupol.model.cells import Step
 from kupol.model.church import Church, Reconstruction
 from kupol.model.cloud import Cloud, Source
 from kupol.model.hashes import TemplateMatch
-from kupol.model.options import Options
+from kupol.model.options import Options, ReadOptions
 from kupol.model.parts import Alternative, Measure, Part
 from kupol.model.roofs import Roof, roof_lofts
 from kupol.model.solid import skin_of
@@ -93,6 +93,7 @@ def _seen(part, status, share):
     return replace(
         part,
         status=status,
+        broken=status != "observed",
         probability=0.7 + 0.3 * share,
         alternatives=(Alternative(other, 0.02),) if other else (),
         evidence=f"The scan covers {share:.0%} of it.",
@@ -173,7 +174,12 @@ def reconstruction(parts=None, name="scan.laz", **changes):
         ),
         match=match,
         sources=(Source(name, "laz", 123456),),
-        options=Options(region="moscow", settings={"main_drum.top_height_m": "17"}),
+        options=Options(
+            ReadOptions("EPSG:32637", "m", "y", "3,2,4"),
+            (1.0, 2.0),
+            "moscow",
+            settings={"main_drum.top_height_m": "17"},
+        ),
         warnings=("The top of the main space is lost.",),
     )
     return replace(result, **changes)

@@ -9,6 +9,7 @@ import numpy as np
 
 from kupol.arrays import Array
 from kupol.export.meshes import face_normals, faces_across
+from kupol.export.sealing import DETAIL_M
 from kupol.model.solid import Skin
 
 _FLAT_M = 0.0005
@@ -33,6 +34,9 @@ def polygons_of(skin: Skin) -> Iterator[Polygon]:
     faces, owners, corners = skin.faces.tolist(), skin.owners.tolist(), skin.vertices[skin.faces]
     taken = [False] * len(faces)
     areas = np.linalg.norm(face_normals(skin, unit=False), axis=1)
+    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(1)
+    # A sliver's normal means nothing, and may even point inwards: its corners alone decide.
+    sliver = areas < 2 * DETAIL_M * longest
     for seed in np.argsort(-areas.round(9), kind="stable").tolist():
         if taken[seed]:
             continue
@@ -42,7 +46,7 @@ def polygons_of(skin: Skin) -> Iterator[Polygon]:
                 if (
                     not taken[other]
                     and owners[other] == owners[seed]
-                    and normals[other] @ normal > _PARALLEL
+                    and (sliver[other] or normals[other] @ normal > _PARALLEL)
                     and np.abs((corners[other] - corners[seed, 0]) @ normal).max() < _FLAT_M
                 ):
                     taken[other] = True

@@ -46,6 +46,7 @@ def part_record(part: Part) -> Record:
         "kind": part.kind,
         "form": part.form,
         "status": part.status,
+        "broken": bool(part.broken),
         "parent": part.parent or None,
         **{name: rounded(getattr(part, name)) for name in _SHARES},
         "alternatives": [
@@ -78,7 +79,7 @@ def part_record(part: Part) -> Record:
 
 def part_from(record: Record) -> Part:
     return Part(
-        **{name: record[name] for name in ("id", "kind", "form", "status", "evidence")},
+        **{name: record[name] for name in ("id", "kind", "form", "status", "broken", "evidence")},
         **{name: record[name] for name in ("points", "residual_m", *_SHARES, *_AREAS)},
         parent=record["parent"] or "",
         alternatives=tuple(

@@ -132,7 +132,7 @@ def result_from(record: Record) -> Reconstruction:
         ),
         sources=tuple(Source(one["name"], one["format"], one["points"]) for one in record["scans"]),
         options=Options(
-            read=ReadOptions(options["crs"], options["unit"], options["up"]),
+            read=ReadOptions(**{name: options[name] for name in ("crs", "unit", "up", "columns")}),
             pick=tuple(options["pick"]),
             settings=options["settings"],
             formats=tuple(options["formats"]),

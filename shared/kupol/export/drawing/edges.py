@@ -13,6 +13,7 @@ from kupol.export.drawing.hidden import visible
 from kupol.export.drawing.marks import Line
 from kupol.export.meshes import face_normals, faces_across
 from kupol.export.raster import View
+from kupol.model.loft import Loft
 from kupol.model.parts import Part
 from kupol.model.solid import Skin
 from kupol.model.vocabulary import STATUSES
@@ -21,10 +22,10 @@ CUT = -1
 """The owner of the faces that a cut lays open."""
 
 _CREASE_DEG = 9.0
-"""A round wall's facets meet at 7.5 degrees, and are not drawn."""
+"""Flat faces that meet at a smaller angle are drawn as one."""
 
 _CURVED_CREASE_DEG = 28.0
-"""On a dome or a vault, whose rings meet at up to this angle."""
+"""The facets of a round wall, a dome or a vault meet at up to this angle."""
 
 _EDGE_ON = 0.01
 """A face with less of its normal towards the viewer is seen edge on."""
@@ -43,7 +44,7 @@ class Edges:
         self.ends = np.c_[skin.faces[face, side], skin.faces[face, (side + 1) % 3]]
 
         owners = skin.owners[self.faces]
-        curved = [any(len(loft.levels) > 4 for loft in part.lofts) for part in parts]
+        curved = [any(map(_is_curved, part.lofts)) for part in parts]
         least = np.where([*curved, False], _CURVED_CREASE_DEG, _CREASE_DEG)[owners].min(1)
         bend = (self.normals[self.faces[:, 0]] * self.normals[self.faces[:, 1]]).sum(1)
         statuses = np.array([*(STATUSES.index(part.status) for part in parts), 0])[owners]
@@ -68,6 +69,10 @@ class Edges:
             for index, name in enumerate(names)
             for chain in chains(stretches[layers == index])
         ]
+
+
+def _is_curved(loft: Loft) -> bool:
+    return len(loft.levels) > 4 or len(loft.outline) > 12
 
 
 def chains(segments: Array) -> list[Array]:

@@ -17,6 +17,7 @@ from kupol.export.wording import STATUS_COLOURS, STATUS_MEANINGS, css, title
 from kupol.model.church import Reconstruction
 from kupol.model.cloud import Cloud
 from kupol.model.parts import Part
+from kupol.model.vocabulary import KINDS, WALLED_KINDS
 
 _MOST_LOST_FACES = 60_000
 """A finer mesh of the lost fabric would add megabytes, and is left to its own file."""
@@ -44,7 +45,7 @@ def report_bytes(
         "lost": scene.mesh_data(result.lost_vertices, result.lost_faces) if has_lost else None,
         "steps": _steps(result),
     }
-    parts = building.parts
+    parts = _in_reading_order(building.parts)
     return page_bytes(
         "church.html",
         name=building.name,
@@ -61,6 +62,22 @@ def report_bytes(
         profiles=[figures.profile(part) for part in parts if _has_profile(part)],
         hashes=[figures.hash_urls(h) for h in (result.match.scan_hash, result.match.template_hash)],
     )
+
+
+def _in_reading_order(parts: Sequence[Part]) -> list[Part]:
+    """Each walled volume in the order of its kind, followed by what it carries, bottom to top."""
+    by_id = {part.id: part for part in parts}
+
+    def place(part: Part) -> tuple[int, str, float]:
+        carrier = part
+        for _ in parts:
+            if carrier.kind in WALLED_KINDS or carrier.parent not in by_id:
+                break
+            carrier = by_id[carrier.parent]
+        rank = KINDS.index(carrier.kind) if carrier.kind in KINDS else len(KINDS)
+        return rank, carrier.id, -np.inf if part is carrier else part.top
+
+    return sorted(parts, key=place)
 
 
 def _has_profile(part: Part) -> bool:

@@ -88,7 +88,8 @@ function start(data, stage) {
     byId("legend").replaceChildren(...legend(mode, show, model.parts));
 
     if (listed !== rival) {
-      byId("parts").replaceChildren(new Option("Choose a part", ""), ...model.parts.map((one) => new Option(one.name, one.id)));
+      byId("parts").replaceChildren(new Option("Choose a part", ""), ...model.parts.map((one) => new Option(one.name, one.id))
+        .sort((a, b) => a.text.localeCompare(b.text)));
       listed = rival;
     }
     byId("parts").value = part?.id ?? "";
