@@ -9,12 +9,16 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
-from kupol_ingest.cells import components
+from kupol_ingest.cells import bin_points, components
 
 NEIGHBOURS = 12  # with the point itself; a count, so that the radius follows the density
 LINKS = 6  # the nearest of them join points into patches
 BLOCK = 16_384  # points whose neighbourhoods fit the processor's cache together
 FLATNESS = 0.3  # a surface's thickness over its narrower spread, at most; foliage is near 0.6
+COARSE_M = 0.3  # a second look at this spacing sees a wall in scan lines, logs or rough stone
+COARSE_FLATNESS = 0.2
+COARSE_REACH_M = 1.0  # a wider neighbourhood would see a wall in scaffolding
+LINE_WIDTH = 0.25  # a line's width over its length, at most
 BEND_COS = 0.94  # normals within 20 degrees belong to one patch
 
 
@@ -67,8 +71,28 @@ def describe(points: Array) -> Surfaces:
 
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(fit, range(0, len(points), BLOCK)))
-    flat = spreads[:, 0] < FLATNESS * spreads[:, 1]
+    linear = spreads[:, 1] < LINE_WIDTH * spreads[:, 2]
+    flat = (spreads[:, 0] < FLATNESS * spreads[:, 1]) & ~linear
+    doubtful = np.flatnonzero(~flat)
+    coarse_normals, coarse_flat = _coarse_planes(points, doubtful)
+    mended = doubtful[coarse_flat]
+    normals[mended], flat[mended] = coarse_normals[coarse_flat], True
     return Surfaces(normals, neighbours, gaps, spreads[:, 0], flat)
+
+
+def _coarse_planes(points: Array, chosen: Array) -> tuple[Array, Array]:
+    """For the chosen points, the normal at the coarse spacing, and whether they lie on a plane."""
+    cells = bin_points(points, COARSE_M)
+    if len(cells) < NEIGHBOURS or not len(chosen):
+        return np.zeros((len(chosen), 3)), np.zeros(len(chosen), bool)
+    means = cells.mean(points)
+    wanted, of = np.unique(cells.of[chosen], return_inverse=True)
+    gaps, index = cKDTree(means, balanced_tree=False).query(means[wanted], NEIGHBOURS, workers=-1)
+    normals, spreads = fit_planes(np.ascontiguousarray(means.T, np.float32), index)
+    flat = (spreads[:, 0] < COARSE_FLATNESS * spreads[:, 1]) & (gaps[:, -1] < COARSE_REACH_M)
+    flat &= spreads[:, 1] > LINE_WIDTH * spreads[:, 2]
+    off_plane = np.abs(np.einsum("ij,ij->i", points[chosen] - means[wanted][of], normals[of]))
+    return normals[of], flat[of] & (off_plane < COARSE_M / 3)
 
 
 def fit_planes(columns: Array, index: Array) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from kupol_ingest.cells import bin_points, components, highest, share
 CELL_M = 1.0  # holds a ground point even in an airborne scan
 STEP_SLOPE = 0.45  # rise per metre between neighbouring cells of one sheet, beyond the site's tilt
 CLIFF_SLOPE = 0.6  # a cell that rises faster than this from lower ground stands on something
+STEEPEST_SLOPE = 1.0  # of any hillside that is built on
 RAISED_SHARE = 0.4  # a sheet with more such cells is a roof; a terrace has them only at its edge
 SHEET_CELLS = 8  # fewer are a stray or a reflection below the ground
 SMOOTHING_CELLS = 2.0  # sigma: follows a knoll, but not a heap of rubble
@@ -46,7 +47,11 @@ def lowest_points(points: Array) -> Array:
     first, second = cells.pairs(2.3).T
     step = lows[second] - lows[first]
     run = np.hypot(step[:, 0], step[:, 1])
-    tilt = _tilt(step, run)
+    at = cells.index - cells.index.min(0)
+    low = ~_raised(
+        lows[:, 2], at, _in_sheets(np.abs(step[:, 2]) < run, first, second, len(at)), STEEPEST_SLOPE
+    )
+    tilt = _tilt(step[low[first] & low[second]])
     joined = np.abs(step[:, 2] - step[:, :2] @ tilt) < GROUND_BAND_M + STEP_SLOPE * run.clip(
         max=1.5
     )
@@ -55,18 +60,19 @@ def lowest_points(points: Array) -> Array:
     if not wide.any():
         return lows[lows[:, 2] <= np.quantile(lows[:, 2], 0.25)]
 
-    level = lows[:, 2] - lows[:, :2] @ tilt
-    at = cells.index - cells.index.min(0)
-    floor = np.full(at.max(0) + 1, np.inf)
-    floor[tuple(at[wide].T)] = level[wide]
-    raised = level > _cones(floor)[tuple(at.T)] + PIT_M
+    raised = _raised(lows[:, 2] - lows[:, :2] @ tilt, at, wide, CLIFF_SLOPE)
     ground = wide & (share(sheet, raised) < RAISED_SHARE)
     return np.asarray(lows[ground if ground.any() else wide & ~raised])
 
 
-def _tilt(step: Array, run: Array) -> Array:
+def _in_sheets(joined: Array, first: Array, second: Array, count: int) -> Array:
+    sheet = components(count, first[joined], second[joined])
+    return np.asarray(np.bincount(sheet)[sheet] >= SHEET_CELLS)
+
+
+def _tilt(step: Array) -> Array:
     """The site's prevailing gradient, from the (P, 3) steps between neighbouring cells."""
-    step = step[np.abs(step[:, 2]) < run]
+    step = step[np.abs(step[:, 2]) < np.hypot(step[:, 0], step[:, 1])]
     tilt, weight = np.zeros(2), np.ones(len(step))
     for _ in range(8):
         weighted = step[:, :2] * weight[:, None]
@@ -75,19 +81,22 @@ def _tilt(step: Array, run: Array) -> Array:
     return tilt
 
 
-def _cones(floor: Array) -> Array:
-    """The highest surface under `floor` that is nowhere steeper than a cliff along an axis."""
+def _raised(levels: Array, at: Array, trusted: Array, slope: float) -> Array:
+    """Which cells rise from a trusted cell faster than the slope, going along the grid."""
+    floor = np.full(at.max(0) + 1, np.inf)
+    floor[tuple(at[trusted].T)] = levels[trusted]
     for _ in range(2):
-        ramp = CLIFF_SLOPE * CELL_M * np.arange(floor.shape[1])
+        ramp = slope * CELL_M * np.arange(floor.shape[1])
         floor = np.minimum.accumulate(floor - ramp, axis=1) + ramp
         floor = (np.minimum.accumulate((floor + ramp)[:, ::-1], axis=1)[:, ::-1] - ramp).T
-    return floor
+    return np.asarray(levels > floor[tuple(at.T)] + PIT_M)
 
 
 def fit_terrain(lows: Array, points: Array) -> Terrain:
-    """Fit the terrain from below to `lows`, over the whole extent of `points`."""
-    corner = np.array([points[:, 0].min(), points[:, 1].min()]) - CELL_M
-    extent = np.array([points[:, 0].max(), points[:, 1].max()]) - corner
+    """Fit the terrain from below to `lows`, over the extent of all but the stray `points`."""
+    reach = np.r_[lows[:, :2], np.quantile(points[::7, :2], [0.001, 0.999], axis=0)]
+    corner = np.floor(reach.min(0)) - CELL_M
+    extent = reach.max(0) - corner
     shape = (int(extent[0] / CELL_M) + 3, int(extent[1] / CELL_M) + 3)
     terrain = _surface(lows, corner, shape)
     for band in BANDS_M:
@@ -95,10 +104,10 @@ def fit_terrain(lows: Array, points: Array) -> Terrain:
         kept = (height < band) & (height > -PIT_M - band)
         if kept.any():
             terrain = _surface(lows[kept], corner, shape)
-    return terrain
+    return _centred(terrain, points)
 
 
-def centre_on_ground(terrain: Terrain, points: Array) -> Terrain:
+def _centred(terrain: Terrain, points: Array) -> Terrain:
     """Lift a terrain that rests on the lowest points into the middle of the ground's noise."""
     height = terrain.height(points[::7])
     height = height[np.abs(height) < 1.5 * GROUND_BAND_M]

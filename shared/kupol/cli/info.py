@@ -30,7 +30,7 @@ def info(
     from kupol.model.options import ReadOptions
     from kupol.scans.summary import summarize
 
-    summary = summarize(file, ReadOptions())
+    summary = summarize(file, ReadOptions(columns=columns))
     if as_json:
         typer.echo(json.dumps({"schema_version": SCHEMA_VERSION, **asdict(summary)}, indent=2))
     else:

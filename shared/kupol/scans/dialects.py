@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 from kupol.scans.headings import find_columns
 from kupol.scans.rows import MISSING, Dialect, is_remark, number, split
@@ -80,12 +81,8 @@ def _is_damaged_row(fields: list[str], line: str) -> bool:
 
 
 def _decimal_mark(fields: list[str]) -> str:
-    """The mark under which more fields are numbers. `1,234` alone is taken as a decimal."""
-    points, commas = (sum(number(f, mark) is not None for f in fields) for mark in ".,")
-    if points != commas:
-        return "." if points > commas else ","
-    last = Counter(max(".,", key=field.rfind) for field in fields if re.search("[.,]", field))
-    return "," if last[","] > last["."] else "."
+    """The mark under which more fields are numbers."""
+    return max(".,", key=lambda mark: sum(number(f, mark) is not None for f in fields))
 
 
 def _read_heading(
@@ -132,7 +129,7 @@ def _is_numbered(rows: list[list[str]], column: int) -> bool:
     values = [row[column] for row in rows if column < len(row)]
     if not all(value.isdecimal() and len(value) < 20 for value in values):
         return False
-    rising = all(int(a) < int(b) for a, b in zip(values, values[1:], strict=False))
+    rising = all(int(a) < int(b) for a, b in pairwise(values))
     beside = [row[column + 1 : column + 3] for row in rows]
     return (rising and len(values) > 3) or not _all_whole(beside)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,6 +17,8 @@ from kupol.scans.limits import CHUNK_POINTS, MAX_XML_BYTES
 from kupol.scans.scan import Chunks, Reference, Scan, Unreadable, check_count, stack
 
 HEADER = struct.Struct("<8sIIQQQQ")
+PAGE_BYTES, CHECKSUM_BYTES = 1024, 4
+PROLOG = re.compile(rb"(?:\xef\xbb\xbf)?(?>\s|<\?.*?\?>|<!--.*?-->)*+<e57Root", re.DOTALL)
 CARTESIAN = ("cartesianX", "cartesianY", "cartesianZ")
 SPHERICAL = ("sphericalRange", "sphericalAzimuth", "sphericalElevation")
 
@@ -23,13 +26,13 @@ SPHERICAL = ("sphericalRange", "sphericalAzimuth", "sphericalElevation")
 def open_e57(path: Path) -> Scan:
     size = path.stat().st_size
     with path.open("rb") as file:
-        *_, length, _, xml_length, _ = HEADER.unpack(
-            file.read(HEADER.size).ljust(HEADER.size, b"\xff")
-        )
+        header = file.read(HEADER.size).ljust(HEADER.size, b"\xff")
+    *_, length, xml_start, xml_length, _ = HEADER.unpack(header)
     if length > size:
         raise Unreadable("truncated: the E57 header promises more bytes than the file holds")
     if xml_length > min(size, MAX_XML_BYTES):
         raise Unreadable(f"the E57 index is larger than the file or than {MAX_XML_BYTES >> 20} MiB")
+    _check_prolog(path, min(xml_start, size))
     with _opened(path) as image:
         root = image.root()
         count = sum(points.childCount() for _, points in _stations(image))
@@ -42,6 +45,15 @@ def open_e57(path: Path) -> Scan:
 
         reference = Reference(parse_stored_crs(str(text), warnings), 1.0, 1.0)
     return Scan("e57", _chunks(path, count), reference, warnings)
+
+
+def _check_prolog(path: Path, start: int) -> None:
+    """Refuse a document type, whose entities could make the XML parser open other files."""
+    with path.open("rb") as file:
+        file.seek(start - start % PAGE_BYTES)
+        pages = [file.read(PAGE_BYTES)[:-CHECKSUM_BYTES] for _ in range(8)]
+    if not PROLOG.match(b"".join(pages)[start % PAGE_BYTES :]):
+        raise Unreadable("damaged E57 data: its index does not begin with e57Root")
 
 
 @contextmanager

@@ -68,8 +68,13 @@ def _open_text(path: Path, head: bytes, columns: tuple[int, ...]) -> Scan:
     lines = first_lines(path)
     if ptx.looks_like_ptx(lines):
         return ptx.open_ptx(path)
-    if path.suffix.lower() == ".ptx" and len(lines) > 1 and all(map(str.isdigit, lines[:2])):
+    # Read as tables, these would give faces or a matrix as points.
+    has_sizes = len(lines) > 1 and all(line.strip().isdigit() for line in lines[:2])
+    has_matrix = [len(line.split()) for line in lines[5:7]] == [3, 4]
+    if has_sizes and (has_matrix or path.suffix.lower() == ".ptx"):
         raise Unreadable("the PTX header is truncated or damaged")
+    if re.search(r"^(end_header|DATA ascii)", text, re.MULTILINE):
+        raise Unreadable("the start of its PLY or PCD header is damaged")
     if sum(line.startswith(("v ", "vertex ", "facet ")) for line in map(str.lstrip, lines)) > 2:
         raise Unreadable("this is an OBJ or STL mesh; save it as PLY")
     scan = table.open_table(path, lines, columns)

@@ -127,7 +127,7 @@ def header_lines(path: Path, last: str) -> tuple[list[list[str]], int, int]:
 
 
 def filled_blocks(lines: Lines, count: int) -> Iterator[tuple[list[str], int]]:
-    """Blocks that hold the next `count` lines that are not blank, and each one's first number."""
+    """Blocks that hold the next `count` lines of data, each with its first line's number."""
     promised = count
     while count:
         block = lines.take(count)
@@ -135,5 +135,5 @@ def filled_blocks(lines: Lines, count: int) -> Iterator[tuple[list[str], int]]:
             raise Unreadable(
                 f"truncated: the header promises {promised:,} rows, and {promised - count:,} follow"
             )
-        count -= len(block) - block.count("") - sum(map(str.isspace, block))
+        count -= sum(line.lstrip()[:1] not in "#/%" for line in block)
         yield block, lines.number - len(block) + 1

@@ -11,7 +11,7 @@ UNITS_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937
 def check_read_options(options: ReadOptions) -> None:
     """Raise InputError for a value that no file could make right."""
     parse_units(options.unit)
-    parse_columns(getattr(options, "columns", None))
+    parse_columns(options.columns)
     if options.up.lower() not in ("y", "z"):
         raise InputError(f"--up {options.up!r}: the axis that points up is z or y")
     if options.crs:

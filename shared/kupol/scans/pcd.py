@@ -45,6 +45,7 @@ def open_pcd(path: Path) -> Scan:
     offsets = [0, *accumulate(size * repeat for size, repeat in zip(sizes, repeats, strict=True))]
     record = record_type([f"<{t}" for t in types], [offsets[axis] for axis in axes], offsets[-1])
     room = path.stat().st_size - start
+    single = types[0] == "f4"
     match header["DATA"]:
         case ["ascii"]:
             check_count(count, (room + 1) // (2 * max(sum(repeats), 3)))
@@ -52,11 +53,11 @@ def open_pcd(path: Path) -> Scan:
             return Scan("pcd", counted_chunks(path, lines, count, columns))
         case ["binary"]:
             check_count(count, room // record.itemsize)
-            return Scan("pcd", binary_chunks(path, start, count, record))
+            return Scan("pcd", binary_chunks(path, start, count, record), single=single)
         case ["binary_compressed"]:
             check_count(count, room * LZF_RATIO // record.itemsize)
             starts = [count * offsets[axis] for axis in axes]
-            return Scan("pcd", _unpack(path, start, count, record, starts))
+            return Scan("pcd", _unpack(path, start, count, record, starts), single=single)
     raise Unreadable(f"unknown PCD encoding {quote(' '.join(header['DATA']))}")
 
 

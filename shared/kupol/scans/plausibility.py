@@ -20,7 +20,7 @@ def implausible_size(sample: Array, *, whole: bool) -> str | None:
     if len(sample) < LEAST_SAMPLE:
         return None
     low, high = np.quantile(sample, [STRAY_SHARE, 1 - STRAY_SHARE], axis=0, method="nearest")
-    size = high - low
+    size = 2 * (high / 2 - low / 2).clip(max=1e300)  # a damaged file may span all the floats
     width, height = size[:2].max(), size[2]
     spans = f"it names no unit, and spans {size[0]:.5g} by {size[1]:.5g} by {size[2]:.5g}"
     if height > TALLEST_M or width > WIDEST_M:

@@ -92,7 +92,8 @@ def open_ply(path: Path) -> Scan:
         return Scan("ply", counted_chunks(path, lines, vertices.count, columns, skipped))
     room -= sum(element.count * element.least_bytes for element in before)
     check_count(vertices.count, room // vertices.least_bytes)
-    return Scan("ply", _binary(path, start, order, before, vertices, columns))
+    chunks = _binary(path, start, order, before, vertices, columns)
+    return Scan("ply", chunks, single=vertices.properties[columns[0]].type == "f4")
 
 
 def _parse_header(rows: list[list[str]]) -> tuple[str, list[Element]]:

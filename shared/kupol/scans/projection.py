@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 import numpy as np
-from pyproj import CRS, Proj, Transformer
+from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import UTMConversion
 from pyproj.exceptions import ProjError
@@ -15,7 +16,8 @@ from kupol.scans.crs import combine, crs_text, in_unit, parts
 from kupol.scans.scan import Unreadable, stack
 
 EARTH_RADII_M = (6.33e6, 6.40e6)
-MAX_DISTORTION = 0.005  # UTM and Gauss-Krüger stay under 0.002; Web Mercator in Moscow is 0.8
+# Projections for maps of the world. Web Mercator makes a church in Moscow 1.8 times too wide.
+CYLINDRICAL = re.compile(r'METHOD\["(Popular Visualisation|Mercator|Equidistant Cylindrical)')
 
 
 class Projector:
@@ -90,16 +92,12 @@ class Projector:
 
 def _true_to_scale(crs: CRS, middle: Array) -> CRS:
     """The CRS itself if a metre in it is a metre on the ground, else the UTM zone there."""
-    if crs.geodetic_crs is None:
+    cylindrical = crs.is_projected and CYLINDRICAL.search(crs.to_wkt())
+    if crs.geodetic_crs is None or (crs.is_projected and not cylindrical):
         return crs
     geodetic = CRS.from_epsg(4326) if crs.is_geocentric else crs.geodetic_crs.to_2d()
     to_degrees = Transformer.from_crs(crs, geodetic.to_3d(), always_xy=True)
-    longitude, latitude, _ = to_degrees.transform(*middle)
-    if crs.is_projected:
-        factors = Proj(crs).get_factors(longitude, latitude)
-        error = max(abs(factors.meridional_scale - 1), abs(factors.parallel_scale - 1))
-        if not MAX_DISTORTION < error < np.inf or "Transverse" in crs.to_wkt():
-            return crs  # far off its meridian, the likelier fault is a missing zone prefix
+    longitude, latitude, _ = to_degrees.transform(middle[0], middle[1], middle[2])
     if not np.isfinite([longitude, latitude]).all():
         raise ProjError("not on the Earth")
     zone, half = int((longitude + 180) // 6) % 60 + 1, "N" if latitude >= 0 else "S"

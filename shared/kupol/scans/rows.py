@@ -24,7 +24,9 @@ FEW_ROWS = 64  # a block this small is read row by row rather than halved again
 def _number_pattern(decimal: str, group: str) -> re.Pattern[str]:
     whole = rf"[0-9]{{1,3}}(?:[{group}{GROUP_MARKS}][0-9]{{3}})+|[0-9]+"
     point = r"\.[0-9]*" if decimal == "." else ",[0-9]+"
-    return re.compile(rf"[-+]?(?:(?:{whole})(?:{point})?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?")
+    lone_mark = rf"[-+]?[0-9]+[{group}][0-9]+$"  # 12,345 is never taken for twelve thousand
+    digits = rf"(?:{whole})(?:{point})?|[{decimal}][0-9]+"
+    return re.compile(rf"(?!{lone_mark})[-+]?(?:{digits})(?:[eE][-+]?[0-9]+)?")
 
 
 NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}

@@ -34,12 +34,16 @@ class Reference:
 
 @dataclass(frozen=True)
 class Scan:
-    """A file whose header has been checked. Reading `chunks` may add to `warnings`."""
+    """A file whose header has been checked. Reading `chunks` may add to `warnings`.
+
+    `single` says that coordinates are stored in single precision.
+    """
 
     format: str
     chunks: Chunks
     reference: Reference = Reference()
     warnings: list[str] = field(default_factory=list)
+    single: bool = False
 
 
 def check_count(count: int, room: int) -> None:

@@ -19,6 +19,8 @@ from kupol.scans.scan import Chunks, Reference, Scan, Unreadable, stack
 if TYPE_CHECKING:
     from kupol.scans.projection import Projector
 
+SINGLE_REACH = 2.0**17  # beyond this, single precision steps by more than a hundredth
+MAX_COORDINATE_M = 1e9  # a Gauss-Krüger easting with its zone in front is under 1e8
 MAX_APART_M = 10_000.0  # the middles of one survey's files; farther, their systems differ
 
 
@@ -35,9 +37,7 @@ class Stream:
         self._files = []
         for path in map(Path, paths):
             with naming(path):
-                self._files.append(
-                    (path, open_scan(path, parse_columns(getattr(options, "columns", None))))
-                )
+                self._files.append((path, open_scan(path, parse_columns(options.columns))))
         self._options = options
         self._projector: Projector | None = None
         self._first: tuple[str, Array] | None = None
@@ -78,7 +78,8 @@ class Stream:
             if self._options.up.lower() == "y":
                 points = stack(points[:, 0], -points[:, 2], points[:, 1])
             if (scale != 1).any():
-                points = points * scale
+                with np.errstate(over="ignore"):
+                    points = points * scale
             if not placed and (middle := middle_of(points)) is not None:
                 transform, placed = self._place(path.name, reference, middle, scan.warnings), True
             if transform:
@@ -89,6 +90,8 @@ class Stream:
     def _place(
         self, name: str, reference: Reference, middle: Array, warnings: list[str]
     ) -> Callable[[Array], Array] | None:
+        if np.abs(middle).max() > MAX_COORDINATE_M:
+            raise Unreadable("its coordinates are too large for metres; give the unit with --unit")
         transform = None
         if reference.crs is not None:
             from kupol.scans.projection import Projector
@@ -125,7 +128,7 @@ def overruled(scan: Scan, options: ReadOptions) -> Reference:
 
 def finite_chunks(scan: Scan) -> Chunks:
     """A file's chunks without the points that are not finite, which are counted in a warning."""
-    dropped = 0
+    dropped, reach = 0, 0.0
     while True:
         with np.errstate(all="ignore"):
             chunk = next(scan.chunks, None)
@@ -136,7 +139,15 @@ def finite_chunks(scan: Scan) -> Chunks:
                 finite = np.isfinite(points).all(axis=1)
                 points, dropped = points[finite], dropped + int((~finite).sum())
         if len(points):
+            if scan.single and not reach:
+                reach = float(np.abs(np.median(points[::64], axis=0)).max())
             yield points, share
+    if reach > SINGLE_REACH:
+        step = np.spacing(np.float32(reach))
+        scan.warnings.append(
+            f"single precision has rounded its coordinates to steps of {step:.2g}; "
+            "save it again in double precision, or shifted to a local origin"
+        )
     if dropped:
         scan.warnings.append(f"points that are not finite were dropped: {dropped:,}")
 

@@ -39,7 +39,7 @@ def summarize(path: Path, options: ReadOptions) -> Summary:
     count, low, high = 0, np.full(3, np.inf), np.full(3, -np.inf)
     samples = []
     with naming(path):
-        scan = open_scan(path, parse_columns(getattr(options, "columns", None)))
+        scan = open_scan(path, parse_columns(options.columns))
         reference = overruled(scan, options)
         for points, _ in finite_chunks(scan):
             count += len(points)

@@ -62,7 +62,7 @@ def read_survey(
     means = thinner.means()
     warnings = (*stream.warnings, *_thinning_warnings(thinner))
     if not len(means):
-        raise InputError(f"{names}: its coordinates are too large to be metres")
+        raise InputError(f"{names}: its points are hundreds of kilometres apart")
     if progress:
         progress(1.0)
     return Survey(

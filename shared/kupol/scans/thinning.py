@@ -6,13 +6,13 @@ the order of the points, on how they were cut into chunks, or on the threads' ti
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from threading import Lock
 
 import numpy as np
 
 from kupol.arrays import Array
 from kupol.scans.limits import MAX_REACH_M, MAX_VOXELS
+from kupol.scans.numbering import Numbering
 
 VOXEL_M = 0.1  # resolves a cross's arms and a cornice, and keeps a church to 300,000 points
 STEP_BITS = 8
@@ -22,15 +22,7 @@ SHIFTS = (2 * AXIS_BITS, AXIS_BITS, 0)
 AXIS_MASK = (1 << AXIS_BITS) - 1
 CENTRE = 1 << (AXIS_BITS - 1)  # the voxel at the origin
 TWIN_GAP = 0.65  # of a voxel: nearer means are one piece of surface, cut by a voxel's face
-BLOCK_POINTS = 250_000
-
-
-@dataclass(frozen=True, eq=False)
-class Voxels:
-    """Sorted keys, and (4, V) totals: steps from the voxel's corner in x, y and z, and points."""
-
-    keys: Array
-    totals: Array
+BLOCK_POINTS = 65_536  # their arrays fit the processor's cache together
 
 
 class Thinner:
@@ -41,9 +33,8 @@ class Thinner:
         self.far = 0
         self._max_voxels = max_voxels
         self._doublings = 0
-        self._known = Voxels(np.zeros(0, np.int64), np.zeros((4, 0), np.int64))
-        self._new: list[Voxels] = []
         self._lock = Lock()
+        self._start()
 
     @property
     def voxel_m(self) -> float:
@@ -52,124 +43,85 @@ class Thinner:
     def add(self, points: Array) -> None:
         for start in range(0, len(points), BLOCK_POINTS):
             block = points[start : start + BLOCK_POINTS]
-            voxels = _bin(block, self.origin)
+            keys, totals = _runs(block, self.origin)
             with self._lock:
-                self.far += len(block) - int(voxels.totals[3].sum())
-                self._merge(voxels)
+                self.far += len(block) - int(totals[3].sum())
+                for level in range(self._doublings):
+                    _double(keys, totals, level)
+                self._add(keys, totals)
+                while self._voxels.count > self._max_voxels:
+                    self._coarsen()
 
     def means(self) -> Array:
-        """(V, 3) positions about the origin. Ends the thinning."""
-        self._settle()
-        keys, totals = self._known.keys, self._known.totals
-        counts = totals[3].astype(float)
+        """(V, 3) positions about the origin, in the order of their voxels. Ends the thinning."""
+        keys, totals = self._take()
+        order = np.argsort(keys)
+        keys, counts = keys[order], totals[3, order].astype(float)
         means = np.empty((3, len(keys)))
         for axis, shift in enumerate(SHIFTS):
             corner = (keys >> shift & AXIS_MASK) * self.voxel_m - CENTRE * VOXEL_M
-            means[axis] = corner + STEP_M * totals[axis] / counts
-        self._known = Voxels(keys[:0].copy(), totals[:, :0].copy())
-        del totals
+            means[axis] = corner + STEP_M * totals[axis, order] / counts
+        del totals, order
         _merge_twins(keys, means, counts, self.voxel_m)
-        return np.ascontiguousarray(means.T[counts > 0])
+        return np.asarray(means.T[counts > 0], order="C")
 
-    def _merge(self, voxels: Voxels) -> None:
-        for level in range(self._doublings):
-            voxels = _doubled(voxels, level)
-        known = self._known
-        if len(known.keys):
-            at = np.searchsorted(known.keys, voxels.keys).clip(max=len(known.keys) - 1)
-            seen = known.keys[at] == voxels.keys
-            old, new = np.flatnonzero(seen), np.flatnonzero(~seen)
-            at = at[old]
-            for total, more in zip(known.totals, voxels.totals, strict=True):
-                np.add.at(total, at, more[old])
-            voxels = Voxels(voxels.keys[new], voxels.totals.take(new, axis=1))
-        self._new.append(voxels)
-        if sum(len(new.keys) + 1000 for new in self._new) > len(known.keys) // 4:
-            self._settle()
+    def _start(self) -> None:
+        capacity = self._max_voxels + BLOCK_POINTS
+        self._voxels = Numbering(capacity)
+        self._totals = np.zeros((capacity + 1, 4), np.int64)  # steps in x, y and z, and points
 
-    def _settle(self) -> None:
-        """Move the new voxels among the known ones, and double the voxels while too many."""
-        if not self._new:
-            return
-        keys = np.concatenate([new.keys for new in self._new])
-        new = _summed(keys, np.concatenate([new.totals for new in self._new], axis=1))
-        self._new = []
-        at = np.searchsorted(self._known.keys, new.keys)
-        self._known = Voxels(
-            np.insert(self._known.keys, at, new.keys),
-            np.insert(self._known.totals, at, new.totals, axis=1),
-        )
-        while len(self._known.keys) > self._max_voxels:
-            self._known = _doubled(self._known, self._doublings)
-            self._doublings += 1
+    def _take(self) -> tuple[Array, Array]:
+        keys, totals = self._voxels.keys, self._totals[1 : self._voxels.count + 1].T
+        self._start()
+        return keys, totals
+
+    def _add(self, keys: Array, totals: Array) -> None:
+        numbers = self._voxels.number(keys)
+        for total, more in zip(self._totals.T, totals, strict=True):
+            np.add.at(total, numbers, more)
+
+    def _coarsen(self) -> None:
+        keys, totals = self._take()
+        for start in range(0, len(keys), BLOCK_POINTS):
+            part = slice(start, start + BLOCK_POINTS)
+            _double(keys[part], totals[:, part], self._doublings)
+            self._add(keys[part], totals[:, part])
+        self._doublings += 1
 
 
-def _bin(points: Array, origin: Array) -> Voxels:
-    """The voxels of one block. Its points are packed in one integer each, which sorts fastest."""
+def _runs(points: Array, origin: Array) -> tuple[Array, Array]:
+    """Keys (R,) and totals (4, R) of the runs of successive points in one voxel.
+
+    A scanner's next point mostly falls beside its last, so there are far fewer runs than points.
+    """
     lows, highs = points.min(axis=0), points.max(axis=0)
     if (lows < origin - MAX_REACH_M).any() or (highs > origin + MAX_REACH_M).any():
         points = points[(np.abs(points - origin) <= MAX_REACH_M).all(axis=1)]
-        return (
-            _bin(points, origin)
-            if len(points)
-            else _summed(np.zeros(0, int), np.zeros((4, 0), int))
-        )
-    first = np.floor((lows - origin) / VOXEL_M).astype(np.int64) - 1
-    bits = [int(span).bit_length() for span in np.ceil((highs - lows) / VOXEL_M) + 3]
-    packed_whole = sum(bits) + 3 * STEP_BITS < 64
-    if not packed_whole:  # strays kilometres apart
-        bits = [AXIS_BITS] * 3
-    local, within = np.zeros(len(points), np.int64), np.zeros(len(points), np.int32)
-    for axis in range(3):
-        scaled = points[:, axis] - (origin[axis] + first[axis] * VOXEL_M - STEP_M / 2)
-        scaled *= 1 / STEP_M
-        steps = scaled.astype(np.int32)
-        within <<= STEP_BITS
-        within |= steps & 0xFF
-        local <<= bits[axis]
-        local |= steps >> STEP_BITS
-    if packed_whole:
-        local <<= 3 * STEP_BITS
-        local |= within
-        local.sort()
-        within = local.astype(np.int32)
-        local >>= 3 * STEP_BITS
-    else:
-        order = np.argsort(local)
-        local, within = local[order], within[order]
-
-    last = np.append(np.flatnonzero(local[1:] != local[:-1]), len(local) - 1)
-    totals = np.empty((4, len(last)), np.int64)
-    totals[3] = np.diff(last, prepend=-1)
-    local, keys = local[last], np.zeros(len(last), np.int64)
-    for axis in (2, 1, 0):
-        totals[axis] = np.diff(np.cumsum(within & 0xFF, dtype=np.int32)[last], prepend=0)
-        keys |= ((local & ((1 << bits[axis]) - 1)) + (first[axis] + CENTRE)) << SHIFTS[axis]
-        within >>= STEP_BITS
-        local >>= bits[axis]
-    return Voxels(keys, totals)
+    steps = np.empty((3, len(points)), np.int32)
+    ends = np.zeros(len(points), bool)
+    ends[-1:] = True
+    for axis, row in enumerate(steps):
+        row[:] = (points[:, axis] - (origin[axis] - CENTRE * VOXEL_M - STEP_M / 2)) * (1 / STEP_M)
+        ends[:-1] |= row[1:] ^ row[:-1] >= 1 << STEP_BITS
+    last = np.flatnonzero(ends)
+    keys, totals = np.zeros(len(last), np.int64), np.empty((4, len(last)), np.int64)
+    for axis, row in enumerate(steps):
+        keys <<= AXIS_BITS
+        keys |= row.take(last) >> STEP_BITS
+        totals[axis] = np.cumsum(row & ((1 << STEP_BITS) - 1), dtype=np.int32).take(last)
+    totals[3] = last + 1
+    totals[:, 1:] -= totals[:, :-1].copy()
+    return keys, totals
 
 
-def _summed(keys: Array, totals: Array) -> Voxels:
-    if not len(keys):
-        return Voxels(keys, totals)
-    order = np.argsort(keys)
-    keys = keys[order]
-    starts = np.append(0, np.flatnonzero(keys[1:] != keys[:-1]) + 1)
-    summed = np.empty((4, len(starts)), np.int64)
-    for row, total in zip(summed, totals, strict=True):
-        np.add.reduceat(total[order], starts, out=row)
-    return Voxels(keys[starts], summed)
-
-
-def _doubled(voxels: Voxels, level: int) -> Voxels:
-    """Voxels that were doubled `level` times, doubled once more. Spoils its argument."""
-    keys = np.zeros_like(voxels.keys)
+def _double(keys: Array, totals: Array, level: int) -> None:
+    """In place, move totals from voxels doubled `level` times to voxels doubled once more."""
+    doubled = np.zeros_like(keys)
     for axis, shift in enumerate(SHIFTS):
-        index = voxels.keys >> shift & AXIS_MASK
-        keys |= index >> 1 << shift
-        voxels.totals[axis] += (index & 1) * voxels.totals[3] << (STEP_BITS + level)
-    return _summed(keys, voxels.totals)
+        index = keys >> shift & AXIS_MASK
+        doubled |= index >> 1 << shift
+        totals[axis] += (index & 1) * totals[3] << (STEP_BITS + level)
+    keys[:] = doubled
 
 
 def _merge_twins(keys: Array, means: Array, counts: Array, voxel_m: float) -> None:
