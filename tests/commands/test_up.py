@@ -11,6 +11,7 @@ from stack.processes import KUPOL, eventually, kupol, log_lines, start_kupol
 from stack.scans import marked_copy
 
 from kupol.runtime.children import free_ports
+from kupol.runtime.registry import service_names
 
 ENVIRONMENT = {"KUPOL_TOKEN": "secret", "KUPOL_LEASE_S": "3", "KUPOL_BACKOFF_S": "0.1"}
 
@@ -101,6 +102,13 @@ def test_a_port_in_use_is_one_line(tmp_path):
         run = kupol("up", "--data", tmp_path, "--listen", address)
     line = f"kupol: {address}: cannot listen there: Address already in use\n"
     assert (run.returncode, run.stderr) == (2, line)
+
+
+def test_a_service_with_wrong_settings_ends_the_stack_instead_of_restarting_for_ever(tmp_path):
+    others = [f"{name}=0" for name in service_names() if name != "ingest"]
+    options = ["--listen", f"127.0.0.1:{free_ports(1)[0]}", "--replicas", ",".join(others)]
+    run = kupol("up", "--data", tmp_path, *options, env={"KUPOL_INBOX": f"{tmp_path}/absent"})
+    assert run.returncode == 2 and "KUPOL_INBOX is not a folder" in run.stderr
 
 
 def test_serve_names_the_services_and_the_setting_that_it_lacks():

@@ -142,10 +142,10 @@ def test_an_object_in_a_bucket_gives_results_in_the_bucket(rig, s3, prefix):
     home, store, large = f"s3://kupol/{prefix}", bucket(s3), "0123456789" * 1_200_000
     rig.open_door(blobs=f"{home}/blobs", inbox=f"{home}/in", outbox=f"{home}/out")
     rig.stage(blobs=f"{home}/blobs")
-    store.put(f"{prefix}/in/Храм 1+2.xyz", large.encode())
+    store.put(f"{prefix}/in/Храм [1]+%20#2.xyz", large.encode())
     (listed,) = eventually(lambda: store.list(f"{prefix}/out").collect())
     (job,) = rig.client.jobs()
-    assert listed["path"] == f"{prefix}/out/Храм_1_2-{job.id}/result.json"
+    assert listed["path"] == f"{prefix}/out/Храм_1_20_2-{job.id}/result.json"
     assert rig.result(job.id) == large and listed["size"] == len(large) + 2
 
 

@@ -2,7 +2,7 @@
 
 from kupol.simulate import write_scan
 
-RAYS = 60_000
+RAYS = 20_000
 GUID = slice(8, 24)
 """The bytes of a LAS header that name the project."""
 

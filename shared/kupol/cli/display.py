@@ -26,6 +26,19 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 @contextmanager
+def showing_activity(text: str) -> Iterator[None]:
+    """A spinner, on a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(Text(one_line(text))):
+        yield
+
+
+@contextmanager
 def showing_progress() -> Iterator[Callable[[WatchResponse], None]]:
     """A line for each stage that finishes and, on a terminal, a bar for the one at work."""
     from kupol.runtime.states import has_ended, state_name

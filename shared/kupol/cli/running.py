@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kupol.cli.display import say, showing_progress
+from kupol.cli.display import say, showing_activity, showing_progress
 from kupol.errors import InputError, KupolError
 from kupol.jobs.files import check_scans, check_writable, deliver
 from kupol.runtime.faults import UnavailableError
@@ -123,9 +123,11 @@ def _run_each(
 
 
 def _start(client: Client, spec: JobSpec, scans: Sequence[Path], remote: bool) -> Job:
-    job = client.submit(spec, scans)
-    if remote:
-        say(f"{scans[0].name} is job {job.id}")
+    if not remote:
+        return client.submit(spec, scans)
+    with showing_activity(f"sending {scans[0].name} to {client.server}"):
+        job = client.submit(spec, scans)
+    say(f"{scans[0].name} is job {job.id}")
     return job
 
 

@@ -25,6 +25,8 @@ FIRST_PAUSE_S, LAST_PAUSE_S = 0.2, 30.0
 """The wait before a restart doubles between these, while a process keeps ending at once."""
 STEADY_S = 10.0
 """A process that has run this long did not end for its settings."""
+REFUSED = 2
+"""The exit status of a service whose settings are wrong, which no restart would mend."""
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +41,7 @@ class Member:
     log: Path | None = None
     scratch: Path | None = None
     child: Child | None = None
+    statuses: list[int] = field(default_factory=list)
     _started: float = 0.0
     _due: float = 0.0
     _pause_s: float = FIRST_PAUSE_S
@@ -48,6 +51,7 @@ class Member:
         if self.child and not self.child.alive:
             self.child.stop()
             status, self.child = self.child.process.returncode, None
+            self.statuses.append(status)
             steady = now - self._started > STEADY_S
             self._pause_s = FIRST_PAUSE_S if steady else min(2 * self._pause_s, LAST_PAUSE_S)
             self._due = now + self._pause_s
@@ -82,6 +86,8 @@ def run_stack(
             while not stopping.is_set():
                 for member in members:
                     member.keep_running()
+                    if member.statuses == [REFUSED] and member.name != "nats":
+                        raise InputError(f"{member.name} cannot start, for the reason given above")
                 time.sleep(0.1)
         finally:
             log.info("draining")
