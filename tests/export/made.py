@@ -175,7 +175,7 @@ def reconstruction(parts=None, name="scan.laz", **changes):
         match=match,
         sources=(Source(name, "laz", 123456),),
         options=Options(
-            ReadOptions("EPSG:32637", "m", "y", "3,2,4"),
+            ReadOptions("EPSG:32637", "m", "z", "3,2,4"),
             (1.0, 2.0),
             "moscow",
             settings={"main_drum.top_height_m": "17"},

@@ -1,4 +1,5 @@
 import gzip
+import io
 import json
 import subprocess
 import sys
@@ -86,12 +87,17 @@ def test_cityjson_obeys_the_official_schema(out):
     assert not validator.is_valid(document | {"transform": {}})
 
 
-def test_cjio_reads_the_model_in_its_place(out, model, world_bounds, tmp_path):
+def test_cjio_reads_the_model_in_its_place(out, model, world_bounds):
     # In a process of its own, since importing cjio changes how `json` writes every float.
-    cjio = Path(sys.executable).with_name("cjio")
-    call = [cjio, out / "model.city.json", "info", "export", "--sloppy", "obj", tmp_path / "a.obj"]
-    assert "EPSG = 32637" in subprocess.run(call, capture_output=True, text=True, check=True).stdout
-    mesh = trimesh.load(tmp_path / "a.obj", force="mesh")
+    script = (
+        "import sys; from cjio import cityjson; city = cityjson.reader(sys.stdin);"
+        "print('#', city.get_epsg()); print(city.export2obj(sloppy=True).getvalue())"
+    )
+    text = subprocess.check_output(
+        [sys.executable, "-c", script], input=(out / "model.city.json").read_bytes()
+    )
+    assert text.startswith(b"# 32637")
+    mesh = trimesh.load(io.BytesIO(text), "obj", force="mesh")
     np.testing.assert_allclose(mesh.bounds, world_bounds, 0, 1e-4)
     assert mesh.apply_translation(-made.ORIGIN).volume == pytest.approx(model.volume, rel=1e-4)
 

@@ -107,3 +107,13 @@ def test_the_svg_is_to_scale_on_its_paper_and_keeps_a_name_as_text(out):
         for line in sheet.iterfind("s:g[@id='COMPLETED-CUT']/s:polyline", SVG)
     ]
     assert max(np.ptp(line[:, 1]) for line in lines) == pytest.approx(15_000 / 200, abs=0.15)
+
+
+@pytest.mark.parametrize("step", [0.0003, 0.001, 0.0015, 0.0025])
+def test_faces_that_are_nearly_flush_leave_no_slanting_line(step):
+    parts = [made.block("hall", (0, 0), 12, 8, 9), made.block("aisle", (4, -1 - step), 9, 6, 5)]
+    drawing = Draughtsman(made.building(parts)).elevation("south", 0.1)
+    runs = np.vstack(
+        [np.diff(one.points, axis=0) for one in drawing.lines if one.layer == "INFERRED"]
+    )
+    assert np.abs(runs).min(1).max() < 0.01

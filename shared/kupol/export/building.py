@@ -73,7 +73,7 @@ def buildings_of(result: Reconstruction) -> list[Building]:
     churches = (result.church, *result.rivals)
     foundry = Foundry([p for p in result.church.parts if all(p in one.parts for one in churches)])
     axis_deg = 90 - result.altar_azimuth_deg
-    buildings = []
+    buildings: list[Building] = []
     for church in churches:
         facts: dict[str, Fact] = {
             "construction": church.construction,

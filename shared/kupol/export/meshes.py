@@ -36,6 +36,20 @@ def faces_across(skin: Skin) -> Array:
     return across.reshape(-1, 3)
 
 
+def steady_normals(skin: Skin, thin_m: float) -> Array:
+    """Unit normals in which a sliver, whose own may point anywhere, takes its neighbour's."""
+    corners = skin.vertices[skin.faces]
+    lengths = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2)
+    heights = np.linalg.norm(face_normals(skin, unit=False), axis=1) / lengths.max(1)
+    source, across = np.arange(len(corners)), faces_across(skin)
+    slivers = np.flatnonzero(heights < thin_m)
+    flanks = np.take_along_axis(across[slivers], np.argsort(lengths[slivers])[:, 1:], axis=1)
+    for _ in range(3):
+        offered = source[flanks]
+        source[slivers] = offered[np.arange(len(slivers)), heights[offered].argmax(1)]
+    return np.asarray(face_normals(skin)[source])
+
+
 def shells(skin: Skin) -> list[Skin]:
     """The connected pieces of a skin."""
     tail, head = skin.faces.ravel(), np.roll(skin.faces, -1, axis=1).ravel()

@@ -42,7 +42,8 @@ def rasterize(corners: Array, width: int, height: int) -> tuple[Array, Array]:
     `corners` is (F, 3, 3): column, row and depth in metres, greater where nearer.
     """
     order = np.argsort(corners[:, :, 1], axis=1)
-    top, middle, bottom = np.take_along_axis(corners, order[:, :, None], 1).transpose(1, 0, 2)
+    ordered: Array = np.take_along_axis(corners, order[:, :, None], 1)
+    top, middle, bottom = ordered[:, 0], ordered[:, 1], ordered[:, 2]
     first, last = (np.clip(np.ceil(end[:, 1]), 0, height).astype(int) for end in (top, bottom))
     face, row = runs(last - first)
     row += first[face]
@@ -62,7 +63,7 @@ def rasterize(corners: Array, width: int, height: int) -> tuple[Array, Array]:
     span, step = runs(last - first)
     depth = ((start[span] + slope[span] * step) * _DEPTH_STEPS).astype(np.int64)
     # Depth in the high bits and the face in the low ones: the greatest key is the nearest face.
-    keys = np.full(width * height, _EMPTY)
+    keys: Array = np.full(width * height, _EMPTY)
     np.maximum.at(keys, (row * width + first)[span] + step, depth << _FACE_BITS | face[span])
     keys = keys.reshape(height, width)
     empty = keys == _EMPTY

@@ -127,7 +127,9 @@ def result_from(record: Record) -> Reconstruction:
         ),
         match=TemplateMatch(
             **{name: match[name] for name in ("template", "constructions", "altar_deg", "scores")},
-            **{name: np.array(match[name]) for name in ("turns", "scan_hash", "template_hash")},
+            turns=np.array(match["turns"]),
+            scan_hash=np.array(match["scan_hash"]),
+            template_hash=np.array(match["template_hash"]),
             boxes={name: box_from(box) for name, box in match["boxes"].items()},
         ),
         sources=tuple(Source(one["name"], one["format"], one["points"]) for one in record["scans"]),

@@ -11,9 +11,8 @@ from manifold3d import Manifold, Mesh64
 from kupol.arrays import Array
 from kupol.export.drawing.hidden import visible
 from kupol.export.drawing.marks import Line
-from kupol.export.meshes import face_normals, faces_across
+from kupol.export.meshes import face_normals, faces_across, steady_normals
 from kupol.export.raster import View
-from kupol.model.loft import Loft
 from kupol.model.parts import Part
 from kupol.model.solid import Skin
 from kupol.model.vocabulary import STATUSES
@@ -30,6 +29,9 @@ _CURVED_CREASE_DEG = 28.0
 _EDGE_ON = 0.01
 """A face with less of its normal towards the viewer is seen edge on."""
 
+_SLIVER_M = 0.005
+"""A thinner triangle is a trace of two faces that were nearly flush, and no crease."""
+
 _JOIN_M = 0.002
 
 
@@ -37,21 +39,26 @@ class Edges:
     """A closed skin's edges, ready to be seen from any side."""
 
     def __init__(self, skin: Skin, parts: Sequence[Part]) -> None:
-        self.skin, self.normals = skin, face_normals(skin)
+        self.skin, self.true_normals = skin, face_normals(skin)
+        self.normals = steady_normals(skin, _SLIVER_M)
         across = faces_across(skin)
         face, side = np.nonzero(across > np.arange(len(across))[:, None])
         self.faces = np.c_[face, across[face, side]]
         self.ends = np.c_[skin.faces[face, side], skin.faces[face, (side + 1) % 3]]
 
         owners = skin.owners[self.faces]
-        curved = [any(map(_is_curved, part.lofts)) for part in parts]
-        least = np.where([*curved, False], _CURVED_CREASE_DEG, _CREASE_DEG)[owners].min(1)
+        rounded = np.array([*(any(len(f.outline) > 12 for f in p.lofts) for p in parts), False])
+        arched = np.array([*(any(len(f.levels) > 4 for f in p.lofts) for p in parts), False])
+        level = np.ptp(skin.vertices[self.ends, 2], axis=1) < _JOIN_M
+        # An octagonal dome is curved from ring to ring, but its hips are true creases.
+        curved = rounded[owners] | (arched[owners] & level[:, None])
+        least = np.where(curved.all(1), _CURVED_CREASE_DEG, _CREASE_DEG)
         bend = (self.normals[self.faces[:, 0]] * self.normals[self.faces[:, 1]]).sum(1)
         statuses = np.array([*(STATUSES.index(part.status) for part in parts), 0])[owners]
         cut = (owners == CUT).sum(1)
         self.drawn = (bend < np.cos(np.radians(least))) | (statuses[:, 0] != statuses[:, 1])
         # A vault springs from its wall without a crease.
-        springing = (owners[:, 0] != owners[:, 1]) & np.array([*curved, False])[owners].any(1)
+        springing = (owners[:, 0] != owners[:, 1]) & arched[owners].any(1)
         self.drawn = (self.drawn | springing | (cut == 1)) & (cut < 2)
         # Where two parts meet, the line is no surer than the less certain of them.
         self.layers = statuses.max(1) + len(STATUSES) * (cut == 1)
@@ -61,7 +68,8 @@ class Edges:
         front = view.project(self.normals)[:, 2] > _EDGE_ON
         facing = front[self.faces].sum(1)
         shown = (facing == 1) | ((facing == 2) & self.drawn)
-        stretches, source = visible(points[self.ends[shown]], points[self.skin.faces[front]])
+        hiding = self.skin.faces[view.project(self.true_normals)[:, 2] > _EDGE_ON]
+        stretches, source = visible(points[self.ends[shown]], points[hiding])
         layers = self.layers[shown][source]
         names = [f"{status}{end}".upper() for end in ("", "-cut") for status in STATUSES]
         return [
@@ -69,10 +77,6 @@ class Edges:
             for index, name in enumerate(names)
             for chain in chains(stretches[layers == index])
         ]
-
-
-def _is_curved(loft: Loft) -> bool:
-    return len(loft.levels) > 4 or len(loft.outline) > 12
 
 
 def chains(segments: Array) -> list[Array]:

@@ -79,7 +79,8 @@ def _cells_mm(hand: Draughtsman, scale: int) -> tuple[Array, Array]:
 
 
 def _spare_mm(hand: Draughtsman, scale: int) -> Array:
-    return np.array(PAPER_MM) - 2 * _BORDER_MM - [sum(sizes) for sizes in _cells_mm(hand, scale)]
+    used = [sizes.sum() + 2 * _BORDER_MM for sizes in _cells_mm(hand, scale)]
+    return np.asarray(np.subtract(PAPER_MM, used))
 
 
 def _add_key(frame: Drawing, building: Building, scale: int) -> None:

@@ -45,8 +45,11 @@ class Draughtsman:
             self.extents.append(Extent(part, corners.min(0), corners.max(0)))
         base = max(self.low[2], 0.0)
         self.cut_m = float(base + min(PLAN_CUT_M, (self.high[2] - base) / 2))
-        cut = [one for one in self.extents if one.low[2] < self.cut_m < one.high[2]]
-        self.standing = cut or self.extents
+        self.standing = [
+            one
+            for one in self.extents
+            if one.low[2] < self.cut_m and one.part.kind not in ("roof", "drum", "dome", "cross")
+        ] or self.extents
 
     def own(self, points: Array) -> Array:
         """Local points in the building's frame."""

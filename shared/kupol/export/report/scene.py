@@ -9,6 +9,7 @@ import numpy as np
 
 from kupol.arrays import Array
 from kupol.export.building import Building
+from kupol.export.drawing.edges import Edges
 from kupol.export.report.phrases import dimensions, percent
 from kupol.export.wording import printable, title
 from kupol.geometry.distance import REACH_M, nearest_parts
@@ -30,11 +31,13 @@ def mesh_data(vertices: Array, faces: Array) -> dict[str, Any]:
 def model_data(building: Building, name: str, with_lofts: bool = False) -> dict[str, Any]:
     """One whole building. Its lofts let the view show a part without its neighbours."""
     skin = building.skin
+    mesh, edges = mesh_data(skin.vertices, skin.faces), Edges(skin, building.parts)
     return {
         "name": name,
         "parts": [_part_data(part, with_lofts) for part in building.parts],
         "owners": _packed(skin.owners, "<u2"),
-        **mesh_data(skin.vertices, skin.faces),
+        "edges": _packed(edges.ends[edges.drawn], "<u4"),
+        **mesh,
     }
 
 
@@ -56,7 +59,7 @@ def _part_data(part: Part, with_lofts: bool) -> dict[str, Any]:
     facts = [
         ("Form", f"{title(part.form)}, {percent(part.probability)} likely"),
         ("Otherwise", ", ".join(
-            f"{title(other.form)} {percent(other.probability)}" for other in part.alternatives
+            f"{title(other.form)}\u00a0{percent(other.probability)}" for other in part.alternatives
         )),
         ("Existed", f"{percent(part.presence)} likely" if part.presence < 0.995 else ""),
         ("Scanned", f"{part.scanned_share:.0%} of its outside"),

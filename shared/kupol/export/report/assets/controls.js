@@ -85,7 +85,7 @@ function start(data, stage) {
     stage.points.visible = show !== "model";
     if (painted !== mode + show) paint(mode, show);
     painted = mode + show;
-    byId("legend").replaceChildren(...legend(mode, show, model.parts));
+    byId("legend").replaceChildren(...legend(mode, show, model.parts), ...(part ? [key("Selected", SELECTED)] : []));
 
     if (listed !== rival) {
       byId("parts").replaceChildren(new Option("Choose a part", ""), ...model.parts.map((one) => new Option(one.name, one.id))

@@ -48,6 +48,12 @@ class Stage {
         ? [this.mesh(geometryOf(...unpackMesh(this.data.lost)), null)]
         : (key === "lofts" ? model.parts.map(loftGeometry) : skinGeometries(model))
           .map((geometry, index) => this.mesh(geometry, model.parts[index]));
+      const lines = (geometry) => new THREE.LineSegments(geometry, this.ink);
+      if (key === "lofts") {
+        for (const mesh of meshes) mesh.add(lines(new THREE.EdgesGeometry(mesh.geometry, 28)));
+      } else if (key !== "lost") {
+        meshes[0].add(lines(geometryOf(unpack(model.vertices, Float32Array), unpack(model.edges, Uint32Array))));
+      }
       this.groups.set(key, new THREE.Group().add(...meshes));
       this.world.add(this.groups.get(key));
     }
@@ -60,7 +66,6 @@ class Stage {
       polygonOffset: true, polygonOffsetFactor: 1, polygonOffsetUnits: 1,
     }));
     mesh.userData.part = part;
-    if (part) mesh.add(new THREE.LineSegments(new THREE.EdgesGeometry(geometry, 24), this.ink));
     return mesh;
   }
 
@@ -109,16 +114,21 @@ class Stage {
     const centre = this.bounds.getCenter(new THREE.Vector3());
     const back = new THREE.Vector3(0.5, -0.82, 0.28).normalize();
     const right = new THREE.Vector3(0, 0, 1).cross(back).normalize(), up = back.clone().cross(right);
-    const slope = 0.88 * Math.tan(this.camera.fov * Math.PI / 360), at = new THREE.Vector3();
-    let distance = 0;
+    const slope = 0.9 * Math.tan(this.camera.fov * Math.PI / 360), at = new THREE.Vector3();
+    // Each side of the view's pyramid is pushed in until it touches the model.
+    const sides = [[right, slope * this.camera.aspect], [up, slope]].map(([axis, spread]) => ({ axis, spread, low: -Infinity, high: -Infinity }));
     for (const mesh of this.group(0).children) {
       const positions = mesh.geometry.attributes.position;
       for (let i = 0; i < positions.count; i++) {
         at.fromBufferAttribute(positions, i).applyMatrix4(this.world.matrixWorld).sub(centre);
-        const aside = Math.max(Math.abs(at.dot(up)), Math.abs(at.dot(right)) / this.camera.aspect);
-        distance = Math.max(distance, at.dot(back) + aside / slope);
+        for (const side of sides) {
+          side.high = Math.max(side.high, at.dot(back) * side.spread + at.dot(side.axis));
+          side.low = Math.max(side.low, at.dot(back) * side.spread - at.dot(side.axis));
+        }
       }
     }
+    for (const { axis, low, high } of sides) centre.addScaledVector(axis, (high - low) / 2);
+    const distance = Math.max(...sides.map(({ spread, low, high }) => (low + high) / 2 / spread));
     this.controls.target.copy(centre);
     this.camera.position.copy(centre).addScaledVector(back, distance);
     this.controls.update();
