@@ -23,6 +23,7 @@ PATCH_M2 = 0.4  # larger than a leaf or a spray of them
 UPRIGHT_NZ = 0.25  # a wall leans less than 15 degrees
 HEAP_FOOT_M = 0.45  # a heap comes down at least this near to the ground
 HEAP_TOP_M = 3.0  # a slope that climbs higher is a roof or a buttress
+HEAP_REACH_M = 2.5  # from the foot of a heap to its top
 STUMP_M = 0.45  # an upright patch that ends lower is the flank of a heap, if it touches one
 LEAF_CELL_M = 0.5
 CROWN_CELLS = 15  # of the 27 about a cell: a surface fills about 9, a crown most
@@ -54,7 +55,10 @@ def find_heaps(heights: Array, surfaces: Surfaces) -> Array:
     slope = surfaces.join(sloping, LINK_M)
     grounded = -highest(slope, -heights) < HEAP_FOOT_M
     mostly_low = share(slope, heights > HEAP_TOP_M) < 0.02
-    heaps = sloping & grounded[slope] & mostly_low & (np.bincount(slope)[slope] > 3)
+    heaps = sloping & grounded[slope] & (np.bincount(slope)[slope] > 3)
+    # A heap may lead on to the broken top of a wall; then only its own reach is taken.
+    climbing = heaps & ~mostly_low
+    heaps[climbing] = surfaces.within_walk(climbing, heights < HEAP_FOOT_M, HEAP_REACH_M)
 
     upright = low & ~sloping
     face = surfaces.join(upright, LINK_M)

@@ -74,6 +74,11 @@ def _continues(piece: Piece, building: Piece, seed: Piece) -> bool:
         return in_line and not seed.whole and not piece.whole and piece.sides[1] < building.sides[1]
     if piece.gutted and (in_line or (seed.gutted and _faces(piece, building))):
         return True
+    is_remnant = (
+        piece.sides[0] < PORTICO_M - ROOM_M if piece.whole and not piece.low else not piece.whole
+    )
+    if seed.gutted and piece.thick and is_remnant and _gap_under(piece, building, PORTICO_M):
+        return True
     if piece.whole:
         return False
     return _gap_under(piece, building, DOOR_M) or (in_line and (piece.thick or not seed.whole))

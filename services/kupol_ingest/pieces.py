@@ -103,8 +103,7 @@ class Piece:
     def gutted(self) -> bool:
         """Whether its walls show both faces under the open sky, as a ruin's do."""
         upright = np.abs(self.site.surfaces.normals[self.index, 2]) < UPRIGHT_NZ
-        covered = self.cells.total(upright) < 0.5 * self.cells.counts
-        return bool(covered.mean() < ROOFED_SHARE) and self._backed_by(self.plan[~covered])
+        return not self.roofed and self._backed_by(self.plan[self.cells.total(upright) > 0])
 
     def _backed_by(self, plan: Array) -> bool:
         at, normals = (array[:: len(array) // 200 + 1] for array in self.faces)

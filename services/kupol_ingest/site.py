@@ -9,6 +9,7 @@ import numpy as np
 from kupol.arrays import Array
 from kupol_ingest import clutter
 from kupol_ingest.cells import bin_points
+from kupol_ingest.stumps import FOOT_M, find_stumps
 from kupol_ingest.surfaces import NEIGHBOURS, Surfaces, describe
 from kupol_ingest.terrain import GROUND_BAND_M, Terrain
 
@@ -46,17 +47,22 @@ def sort_site(points: Array, terrain: Terrain) -> Site | None:
     heights = terrain.height(points)
     ground = points[np.abs(heights) < GROUND_BAND_M]
     ground = bin_points(ground[:, :2], GROUND_SPACING_M).mean(ground)
+    feet = points[np.abs(heights) <= FOOT_M, :2]
     points, heights = points[heights > CLEARANCE_M], heights[heights > CLEARANCE_M]
     if len(points) < NEIGHBOURS:
         return None
     surfaces = describe(points)
     patches = clutter.find_patches(surfaces)
     heaps = clutter.find_heaps(heights, surfaces)
+    stumps = np.zeros(len(points), bool)
+    low = heights < clutter.HEAP_TOP_M
+    stumps[low] = find_stumps(points[low], heights[low], surfaces.flat[low], feet) & heaps[low]
+    heaps &= ~stumps
     scaffolding = clutter.find_scaffolding(points, heights, surfaces, patches, ~heaps)
     thickets = np.full(len(points), -1)
     thickets[~scaffolding] = clutter.find_thickets(points[~scaffolding], patches[~scaffolding] >= 0)
     volumes = clutter.thicket_volumes(points, thickets)
-    solid = (patches >= 0) & ~heaps & ~scaffolding & (thickets < 0)
+    solid = ((patches >= 0) | stumps) & ~heaps & ~scaffolding & (thickets < 0)
     foliage = clutter.find_foliage(points, thickets, volumes, solid)
     stems = clutter.find_stems(points, surfaces.normals, solid, foliage)
     rejected = heaps | scaffolding | stems

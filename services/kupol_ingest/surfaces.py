@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
@@ -52,6 +54,18 @@ class Surfaces:
             cosines = sum(axis[rows, None] * axis[others] for axis in self.normals.T.copy())
             linked &= np.abs(cosines) > bend_cos
         return components(len(chosen), np.repeat(rows, linked.sum(1)), others[linked])
+
+    def within_walk(self, chosen: Array, starts: Array, reach_m: float) -> Array:
+        """For each chosen point, whether a path this short leads to it from a chosen start."""
+        rows = np.flatnonzero(chosen)
+        if not starts[rows].any():
+            return np.zeros(len(rows), bool)
+        others = self.neighbours[rows, :LINKS]
+        linked = chosen[others]
+        edges = np.nonzero(linked)[0], np.searchsorted(rows, others[linked])
+        graph = coo_matrix((self.gaps[rows, :LINKS][linked], edges), shape=(len(rows),) * 2)
+        sources = np.flatnonzero(starts[rows])
+        return np.asarray(dijkstra(graph, False, sources, limit=reach_m, min_only=True) < np.inf)
 
 
 def describe(points: Array) -> Surfaces:

@@ -76,6 +76,8 @@ class Scene:
         return self.add("tree", leaves[(np.abs(leaves[:, :2]) > (7, 4)).any(axis=1)])
 
     def heap(self, x, y, radius=1.8, height=0.9):
+        ground = self.things["ground"]
+        self.things["ground"] = ground[np.hypot(*(ground[:, :2] - (x, y)).T) > radius]
         return self.round("heap", (x, y), lambda s: radius * np.sqrt(1 - s), 0, height, 1500)
 
     def scaffold(self):
