@@ -90,12 +90,10 @@ def test_cityjson_obeys_the_official_schema(out):
 def test_cjio_reads_the_model_in_its_place(out, model, world_bounds):
     # In a process of its own, since importing cjio changes how `json` writes every float.
     script = (
-        "import sys; from cjio import cityjson; city = cityjson.reader(sys.stdin);"
+        "import sys; from cjio import cityjson; city = cityjson.reader(open(sys.argv[1]));"
         "print('#', city.get_epsg()); print(city.export2obj(sloppy=True).getvalue())"
     )
-    text = subprocess.check_output(
-        [sys.executable, "-c", script], input=(out / "model.city.json").read_bytes()
-    )
+    text = subprocess.check_output([sys.executable, "-c", script, out / "model.city.json"])
     assert text.startswith(b"# 32637")
     mesh = trimesh.load(io.BytesIO(text), "obj", force="mesh")
     np.testing.assert_allclose(mesh.bounds, world_bounds, 0, 1e-4)
