@@ -77,7 +77,7 @@ def _tied(parts: list[Part]) -> list[Part]:
 
 
 def _ground_plan(part: Part) -> shapely.Geometry:
-    return shapely.union_all([shapely.Polygon(x.plan()) for x in part.lofts if x.bottom <= 0.05])
+    return shapely.union_all([shapely.Polygon(loft.plan()) for loft in part.lofts])
 
 
 def _footing(a: shapely.Geometry, b: shapely.Geometry) -> Loft:

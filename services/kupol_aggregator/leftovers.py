@@ -31,7 +31,7 @@ MOST_PARTS = 100
 
 
 def open_cells(cloud: Cloud, growth: Growth, parts: Sequence[Part]) -> list[Cell]:
-    """A crown's cell for each group that stands on a roof, and a volume's for each on the ground."""
+    """A crown's cell for each group on a roof, and a volume's for each on the ground."""
     thinned = cloud.take(one_per_voxel(cloud.points, VOXEL_M))
     stray = thinned.take(nearest_parts(parts, thinned.points)[1] > OUTSIDE_M)
     cells: list[Cell] = []
@@ -101,7 +101,9 @@ def _volume(corners: Array, top: float, growth: Growth, taken: set[str]) -> list
     walls = Cell(name, "annex", box, corners, host.id, state="pending")
     return [
         walls,
-        Cell(roof_id(name), "roof", replace(box, center=box.center + (0, 0, top)), parent=name),
+        Cell(
+            roof_id(name), "roof", replace(box, center=box.center + np.eye(3)[2] * top), parent=name
+        ),
     ]
 
 
@@ -114,4 +116,4 @@ def _crown(box: Box, growth: Growth, taken: set[str]) -> Cell:
         np.r_[center, (foot + box.top) / 2], np.array([2 * radius, 2 * radius, box.top - foot])
     )
     name, corners = unused(f"{role}_dome", taken), plans.circle(radius, 16) + center
-    return Cell(name, "dome", tall, corners, roof_id(host.id), state="pending")
+    return Cell(name, "dome", tall, corners, host.id, state="pending")

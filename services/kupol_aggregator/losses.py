@@ -68,7 +68,7 @@ class Losses:
         return np.asarray((self.open[cells] | broken) & (points[:, 2] > self.top[cells] - CELL_M))
 
     def volume(self, parts: Sequence[Part]) -> float:
-        """Cubic metres of the model that lie above everything that still stands, where it is lost."""
+        """Cubic metres of the model above all that still stands, where it is lost."""
         if not self.open.any() and not any(part.broken for part in parts):
             return 0.0
         lofts = [loft for part in parts for loft in part.lofts]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from statistics import NormalDist
 
 import numpy as np
 
@@ -18,7 +17,9 @@ from kupol.model.vocabulary import ABSENT, WALLED_KINDS
 from kupol_automaton.priors import Priors
 from kupol_automaton.ranking import with_odds
 
-_NORMAL = NormalDist()
+TOP_ONLY, TOP_LOSS = 0.5, 0.04
+"""Half of all broken walls have lost only their top courses, on average this share of their height.
+The rest may have lost any share of it."""
 
 SEEN_POINTS = 30
 """A roof with this many points was seen."""
@@ -44,6 +45,13 @@ class Draft:
     def center(self) -> Array:
         return self.main.lofts[0].axis(-1)
 
+    @property
+    def crossing(self) -> Array:
+        """Where the main dome belongs. A long cathedral has its extra bay at the west."""
+        length, width = outline.extent(self.main.lofts[0].plan())
+        long = self.main.form == "rectangle" and length > 1.15 * width and "apse" in self.parts
+        return self.center + np.array([(length - width) / 2 * long, 0.0])
+
     def walled(self) -> Iterator[Part]:
         """The volumes that the matcher laid out, as against the tiers of stacks."""
         ids = [cell.id for cell in self.growth.cells if cell.kind in WALLED_KINDS]
@@ -58,8 +66,10 @@ class Draft:
         own = [
             part
             for part in self.parts.values()
-            if (part.id not in axial
-            and (role_of(part.id) == role or part.id.startswith(f"{role}_base")))
+            if (
+                part.id not in axial
+                and (role_of(part.id) == role or part.id.startswith(f"{role}_base"))
+            )
             or (role == "bell_tower" and part.id not in axial and part.id.startswith(role))
         ]
         return sorted(own, key=lambda part: part.top)
@@ -73,12 +83,15 @@ class Draft:
             return self.settings[part], {self.settings[part]: 1.0}
         odds = {f: p for f, p in self.priors.forms(part).items() if not among or f in among}
         total = sum(odds.values())
+        if next(iter(odds)) == "tent" and odds["tent"] < 0.6 * total:
+            # The low roofs are much alike, and together they outweigh the one tall form.
+            odds["tent"] = odds.pop("tent")
         return next(iter(odds)), {form: share / total for form, share in odds.items()}
 
     def size(
         self, part: str, name: str, median: float, sigma: float, least: float = 0.0
     ) -> Measure:
-        """The dimension as set, or from a log-normal prior cut off below what still stands."""
+        """The dimension as set, or from a log-normal prior and the `least` that still stands."""
         if (given := dimension_set(self.settings, part, name)) is not None:
             if given < least - 0.5:
                 self.warnings.append(
@@ -86,12 +99,13 @@ class Draft:
                     f"{least:.1f} m. The setting was kept."
                 )
             return Measure(given, 0.0, "set")
-        floor = min(_NORMAL.cdf(float(np.log(max(least, 1e-3) / median)) / sigma), 0.97)
-        scale = max(median, least / np.exp(sigma * _NORMAL.inv_cdf(max(floor, 1e-9))))
-        low, value, high = (
-            float(scale * np.exp(sigma * _NORMAL.inv_cdf(floor + share * (1 - floor))))
-            for share in (0.05, 0.5, 0.95)
-        )
+        sizes = max(median, least) * np.exp(np.linspace(-4, 4, 801) * sigma)
+        odds = np.exp(-((np.log(sizes / median) / sigma) ** 2) / 2 + 20) * (sizes >= least) + 1e-200
+        if least:
+            lost = np.log(np.maximum(sizes / least, 1))
+            odds *= TOP_ONLY / TOP_LOSS * np.exp(-lost / TOP_LOSS) + (1 - TOP_ONLY) * least / sizes
+        shares = np.cumsum(odds) / odds.sum()
+        low, value, high = (float(sizes[np.searchsorted(shares, s)]) for s in (0.05, 0.5, 0.95))
         return Measure(value, (high - low) / 3.29, "inferred", low, high)
 
     def add(self, part: Part, odds: Mapping[str, float] | None = None) -> Part:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def restore_main_crown(draft: Draft, presence: float) -> None:
         if not standing and base != "absent":
             standing = _add_base(draft, base, presence)
         ratio, sigma = draft.priors.proportion("drum_radius_to_width")
-        _finish(draft, "main", standing, draft.main, draft.center, (ratio * draft.width, sigma))
+        _finish(draft, "main", standing, draft.main, draft.crossing, (ratio * draft.width, sigma))
 
 
 def restore_lesser_domes(draft: Draft, presence: float) -> None:
@@ -60,7 +61,7 @@ def restore_lesser_domes(draft: Draft, presence: float) -> None:
         if not any(part.kind == "dome" for part in draft.crown(role)):
             _finish(draft, role, draft.crown(role), draft.main, draft.center, (1.0, 0.3))
     main_drum = draft.parts.get("main_drum")
-    center = main_drum.lofts[0].axis() if main_drum else draft.center
+    center = main_drum.lofts[0].axis() if main_drum else draft.crossing
     best = max(models, key=lambda r: sum(p.points for p in draft.crown(r)), default=None)
     for role, signs in CORNERS.items():
         if role in models or not draft.wanted(f"{role}_dome"):
@@ -86,7 +87,7 @@ def restore_tower(draft: Draft, presence: float) -> None:
         return
     width, center = float(outline.extent(top.lofts[0].plan()).min()), top.lofts[0].axis(-1)
     height = max(tower_height(draft), 1.3 * max(part.top for part in [top, *standing]))
-    if not standing and top.top < (BELFRY_TOP - 0.1) * height and top.broken:
+    if not standing and top.top < (BELFRY_TOP - 0.08) * height:
         name = unused("bell_tower", draft.parts)
         eave = draft.size(name, "eave_height_m", BELFRY_TOP * height, 0.2, top.top + 1)
         loft = shapes.prism(
@@ -95,7 +96,7 @@ def restore_tower(draft: Draft, presence: float) -> None:
         evidence = "A tower's lower stage stands; a belfry above it is usual."
         belfry = Part(name, "bell_tower", "octagon", (loft,), {"eave_height_m": eave}, top.id)
         belfry = replace(belfry, evidence=evidence, broken=True, presence=presence)
-        del draft.parts[f"{top.id}_roof"]
+        draft.parts.pop(f"{top.id}_roof", None)
         standing = [draft.add(belfry, {"octagon": 0.55, "rectangle": 0.35, "circle": 0.1})]
         add_roof(draft, top, ("hip",))
     _finish(draft, "bell_tower", standing, top, center, (TOWER_DOME * width, 0.3), presence)
@@ -139,7 +140,7 @@ def _copy(draft: Draft, model: str, role: str, shift: Array, presence: float) ->
 def _support(draft: Draft, role: str, host: Part) -> None:
     """Lengthen a tier whose top is broken up to the part that still stands above it."""
     stack = draft.crown(role)
-    for lower, upper in zip(stack, stack[1:], strict=False):
+    for lower, upper in pairwise(stack):
         if lower.top < upper.bottom and len(lower.lofts[0].levels) == 2:
             draft.parts[lower.id] = raised(lower, upper.bottom + shapes.SINK_M)
 
@@ -178,7 +179,7 @@ def _finish(
             last = draft.parts[last.id] = _lengthened(draft, last, 0.8)
         last = add_roof(draft, last, ("tent", "domed", "hip"))
     if last is not None and last.kind == "drum":
-        ratio, sigma = draft.priors.proportion("drum_height_to_radius")
+        ratio = draft.priors.proportion("drum_height_to_radius")[0]
         drum = draft.parts[last.id] = _lengthened(draft, last, ratio) if last.broken else last
     else:
         below = last or draft.roof_of(host) or host

@@ -19,14 +19,22 @@ from kupol_automaton.draft import Draft, borrowed
 TOWER_STAGE = 0.42
 """The share of a bell tower's height that its square stages take."""
 
-BUTTRESS_M = 2.5
-"""A narrower annex is a buttress or a pier, and rises with the wall that it leans on."""
+TOWER_SLENDERNESS = 4.0
+"""A bell tower's usual height, in widths of its lowest stage. A model estimate."""
+
+PIER_SHARE = 0.9
+"""A buttress's usual height, as a share of its wall's."""
+
+STUMP_M = 2.8
 
 
 def restore_walls(draft: Draft) -> None:
     for name in [part.id for part in draft.walled()]:
         walls = draft.parts[name]
         if draft.roof_of(walls) is not None:
+            continue
+        if all(cell.id != roof_id(name) for cell in draft.growth.cells):
+            draft.parts[name] = _pier(draft, walls)
             continue
         if _carries_stage(draft, walls):
             draft.parts[name] = replace(walls, broken=False)
@@ -52,12 +60,28 @@ def place_main_space(draft: Draft) -> None:
         draft.add(part, draft.priors.forms(cell.id))
 
 
+def _pier(draft: Draft, pier: Part) -> Part:
+    """A buttress rises with the wall that it leans on, if that is broken and it is as high."""
+    host = draft.parts.get(pier.parent, draft.main)
+    stood = next((part.top for part in draft.growth.parts if part.id == host.id), host.top)
+    leans = outline.beyond(host.lofts[0].plan(), pier.lofts[0].plan()).min() < 0.1
+    if not (host.broken and leans and pier.bottom < 0.1 and pier.top < PIER_SHARE * host.top):
+        return replace(pier, broken=False)
+    if STUMP_M < pier.top < stood - 3 and stood > PIER_SHARE * host.top:
+        return replace(pier, broken=False)
+    eave = draft.size(pier.id, "eave_height_m", PIER_SHARE * host.top, 0.15, pier.top)
+    evidence = f"It ends in a break; its top follows that of the {in_words(host.id)}."
+    measures = pier.measures | {"eave_height_m": eave}
+    return replace(raised(pier, eave.value), measures=measures, evidence=evidence, broken=True)
+
+
 def _carries_stage(draft: Draft, walls: Part) -> bool:
     """Whether something stands on most of these walls, which shows that they are whole."""
     plan = walls.lofts[0].plan()
     return any(
         other.top > walls.top + 1
-        and other.kind in ("bell_tower", "base", "main_space")
+        and other.points > 0
+        and (other.kind in ("bell_tower", "base", "main_space") or len(other.profile) > 0)
         and outline.beyond(plan, other.lofts[0].plan()).max() < 0.5
         and outline.area(other.lofts[0].plan()) > 0.25 * outline.area(plan)
         for other in draft.parts.values()
@@ -116,9 +140,8 @@ def _usual_eave(draft: Draft, walls: Part) -> tuple[float, float, str]:
     main = draft.main.top
     if walls.kind == "bell_tower":
         return TOWER_STAGE * tower_height(draft), 0.25, "follows from a tower's usual height"
-    if outline.extent(walls.lofts[0].plan()).max() < BUTTRESS_M or walls.kind == "base":
-        host = draft.parts.get(walls.parent, draft.main)
-        return 0.9 * host.top, 0.15, f"follows that of the {in_words(host.id)}"
+    if walls.kind == "base":
+        return main + 0.15 * draft.width, 0.15, "follows from that of the main space"
     low = walls.kind == "narthex" or walls.id.startswith("west")
     ratio, sigma = draft.priors.proportion(f"{'narthex' if low else 'apse'}_eave_to_main")
     return ratio * main, sigma + 0.08, "follows from that of the main space, by the canon"
@@ -127,7 +150,9 @@ def _usual_eave(draft: Draft, walls: Part) -> tuple[float, float, str]:
 def tower_height(draft: Draft) -> float:
     ratios = [draft.priors.proportion(n)[0] for n in ("height_to_width", "tower_height_to_main")]
     domes = [part.top for part in draft.crown("main") if part.kind == "dome"]
-    return max(domes, default=ratios[0] * draft.width) * ratios[1]
+    by_church = max(domes, default=ratios[0] * draft.width) * ratios[1]
+    towers = [part.value("width_m") for part in draft.walled() if part.kind == "bell_tower"]
+    return float(np.sqrt(by_church * TOWER_SLENDERNESS * max(towers))) if towers else by_church
 
 
 def add_roof(draft: Draft, walls: Part, among: tuple[str, ...] = ()) -> Part:

@@ -82,7 +82,10 @@ def _domes(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:
     else:
         counts = priors.distribution("dome_count")
         five = (counts["5"] + counts["many"]) * _width_odds(draft)
-        five *= priors.given.get("base", ABSENT) == ABSENT and draft.main.form != "circle"
+        five *= priors.given.get("base", ABSENT) == ABSENT and draft.main.form in (
+            "rectangle",
+            "cross",
+        )
         share = five / (five + counts["1"] + counts["3"])
         yield from (("5", share), ("1", 1 - share))
 
@@ -108,8 +111,8 @@ def _width_odds(draft: Draft) -> float:
 def _tower(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:
     tower = draft.parts.get("bell_tower")
     stump = tower is not None and draft.roof_of(tower) is None and not draft.crown("bell_tower")
-    if stump and tower and "bell_tower" not in draft.settings and "bell_tower_2" not in draft.parts:
-        if tower.top < 1.5 * tower.value("width_m"):
-            yield from (("present", STUMP_IS_TOWER), (ABSENT, 1 - STUMP_IS_TOWER))
-            return
+    unsaid = "bell_tower" not in draft.settings and "bell_tower_2" not in draft.parts
+    if stump and tower and unsaid and tower.top < 1.5 * tower.value("width_m"):
+        yield from (("present", STUMP_IS_TOWER), (ABSENT, 1 - STUMP_IS_TOWER))
+        return
     yield "", 1.0

@@ -16,7 +16,7 @@ from kupol_dome.stack import Axis
 THICKEST_M = 0.17
 """How far from its plane a cross's points lie."""
 
-SHORTEST_ARM_M = 0.25
+SHORTEST_ARM_M, WIDEST_M = 0.25, 1.8
 LEAST_POINTS = 12
 SCALE_M = 0.07
 
@@ -31,9 +31,12 @@ def _in_plane(points: Array, center: Array) -> tuple[Array, float]:
 
 def cross_foot(points: Array, axis: Axis) -> float | None:
     """The height above which a stack's top is flat and has arms, if it is so."""
+    points = points[np.hypot(*axis.offsets(points).T) < WIDEST_M]
+    if len(points) < LEAST_POINTS:
+        return None
     points = points[np.argsort(-points[:, 2], kind="stable")]
     center, foot = np.median(points[:5, :2], axis=0), None
-    for depth in np.arange(0.6, 8, 0.15):
+    for depth in np.arange(0.6, 8, 0.1):
         above = points[points[:, 2] > points[0, 2] - depth]
         if len(above) < LEAST_POINTS:
             continue
@@ -41,9 +44,9 @@ def cross_foot(points: Array, axis: Axis) -> float | None:
         across, along = np.abs(own[:, 0] - np.median(own[:, 0])), np.abs(own[:, 1])
         if (across > THICKEST_M).sum() > 2:
             break
-        arms = along > SHORTEST_ARM_M + 0.05
+        arms = along > SHORTEST_ARM_M
         if arms.sum() >= 3 and np.hypot(*axis.offsets(above[:1])[0]) < 1.5:
-            foot = float(max(own[arms, 2].min() - 0.3 * depth, above[-1, 2]))
+            foot = float(above[-1, 2])
     return foot
 
 
@@ -53,27 +56,30 @@ def recognize_cross(cloud: Cloud, request: Request) -> Answer:
     low, high = box.center - box.size / 2, box.center + box.size / 2 + 0.2
     points = points_between(cloud, request.altar_deg, low, high)[0]
     points = points[points[:, 2] > box.bottom + 0.12 * box.size[2]]
+    points = points[np.hypot(*(points - box.center)[:, :2].T) < 0.4 * box.size[2] + 0.1]
     if len(points) < LEAST_POINTS / 2:
         return Answer()
     center = np.median(points[points[:, 2] > np.quantile(points[:, 2], 0.9), :2], axis=0)
     center = (center + box.center[:2]) / 2
     own, yaw = _in_plane(points, center)
-    own = own[np.abs(own[:, 0]) < 2 * THICKEST_M]
+    own = own[np.abs(own[:, 0]) < THICKEST_M]
+    # A cross is symmetric, which a neighbour's dome in the same box is not.
+    reach = min(-own[:, 1].min(initial=0), own[:, 1].max(initial=0)) + 0.25
+    own = own[np.abs(own[:, 1]) < reach]
     if len(own) < LEAST_POINTS / 2:
         return Answer()
     span, top = float(np.ptp(own[:, 1])) + cloud.spacing_m / 2, float(own[:, 2].max()) + 0.03
-    arms = own[np.abs(own[:, 1]) > max(0.17, 0.12 * span), 1:]
+    arms = own[np.abs(own[:, 1]) > max(0.13, 0.1 * span), 1:]
     if len(arms) < 3:
         return Answer()
     candidates = []
     for form in request.forms:
-        tries = top - box.size[2] * np.linspace(0.7, 1.4, 15)
+        tries = top - box.size[2] * np.linspace(0.8, 1.25, 19)
         costs = [_misfit(form, arms, foot, top, span) for foot in tries]
         foot = float(tries[np.argmin(costs)])
         lofts = shapes.cross(form, center, foot, top - foot, span, yaw)
-        stem = lofts[0].levels.copy()
-        stem[0, 0] = min(foot, box.bottom) - 0.3
-        lofts = (shapes.prism(center, lofts[0].outline, stem[0, 0], top), *lofts[1:])
+        stem = shapes.prism(center, lofts[0].outline, min(foot, box.bottom) - 0.3, top)
+        lofts = (stem, *lofts[1:])
         measures = {"height_m": Measure(top - foot, 0.15), "span_m": Measure(span, 0.08)}
         part = Part(request.cell.id, "cross", form, lofts, measures, points=len(own))
         candidates.append(Candidate(part, log_evidence(min(costs), len(arms), 0)))
@@ -84,4 +90,4 @@ def _misfit(form: str, arms: Array, foot: float, top: float, span: float) -> flo
     at, share = np.array(shapes.CROSS_BARS[form]).T
     up = np.abs(arms[:, 1, None] - foot - at * (top - foot))
     gaps = np.hypot(up, np.maximum(np.abs(arms[:, :1]) - share * span / 2, 0))
-    return misfit(gaps.min(1), SCALE_M) + 0.4 * misfit(gaps.min(0), 2 * SCALE_M)
+    return misfit(gaps.min(1), SCALE_M) + misfit(np.maximum(up.min(0) - SCALE_M, 0), SCALE_M)

@@ -7,20 +7,24 @@ from dataclasses import replace
 import numpy as np
 
 from kupol.arrays import Array
+from kupol.geometry import outline
 from kupol.geometry.fitting import stated
 from kupol.model import shapes
 from kupol.model.cells import Answer, Candidate, Cell, Request
 from kupol.model.cloud import Cloud
 from kupol.model.naming import role_of
 from kupol.model.parts import Box, Measure, Part
-from kupol.model.vocabulary import FREE
+from kupol.model.vocabulary import FREE, WALLED_KINDS
 from kupol_dome import stack
 from kupol_dome.crosses import cross_foot
-from kupol_dome.cupola import Cupola, fit_cupola
+from kupol_dome.cupola import Cupola, fit_cupolas
 from kupol_dome.section import Section, fit_sections
 from kupol_dome.segments import Tier, dome_start, split_tiers, trusted
 from kupol_dome.stack import Axis, Profile
 from kupol_dome.tiers import lean_measure, measured_loft
+
+DRUM_SHARE = 0.66
+"""The stub of a tier that takes more of its roof than this was a base, and not a drum."""
 
 LEAST_POINTS = 30
 NEW_FORM_M, NEW_FORM_SHARE = 0.05, 0.025
@@ -31,6 +35,8 @@ def recognize_crown(cloud: Cloud, request: Request) -> Answer:
     cell = request.cell
     radius = float(cell.box.size[0] / 2)
     reach = max(1.5 * radius + 1.0, min(0.45 * cell.box.size[2], radius + 5))
+    room = _room(request)
+    reach = min(reach, max(1.5 * radius + 1.0, 1.45 * room + 0.8))
     points, normals = stack.stack_points(cloud, request, reach, cell.box.bottom, cell.box.top + 9)
     axis = Axis(cell.box.center[:2], cell.box.top, np.zeros(2))
     core = np.hypot(*axis.offsets(points).T) < 1.25 * radius + 0.4
@@ -42,12 +48,14 @@ def recognize_crown(cloud: Cloud, request: Request) -> Answer:
         )
     crest = cross_foot(points[core], axis)
     ring = stack.facing_out(points, normals, axis) & stack.outer_face(points, normals, axis)
+    level = np.abs(normals[:, 2]) > 0.9
     ring &= points[:, 2] < (np.inf if crest is None else crest)
     if (ring & core).sum() < LEAST_POINTS:
         return Answer()
     axis = stack.fit_axis(points[ring & core], axis)
-    profile = trusted(stack.radial_profile(points[ring], axis), reach)
-    if len(profile.z) < 5:
+    profile = trusted(stack.radial_profile(points[ring], axis, share=0.25), reach)
+    strayed = np.hypot(*(axis.at(cell.box.top) - cell.box.center[:2])) > 0.5 * radius + 0.6
+    if len(profile.z) < 5 or strayed:
         return Answer()
 
     closes = profile.radius[-3:].min() < max(0.5 * profile.radius[-12:].max(), 0.4)
@@ -59,15 +67,25 @@ def recognize_crown(cloud: Cloud, request: Request) -> Answer:
     candidates: list[Candidate] = []
     foot = float(profile.z[-1]) + 0.06
     if start is not None:
-        own = points[ring & (points[:, 2] > profile.z[start] - 0.06) & (points[:, 2] < foot)]
-        candidates = _domes(cloud, request, own, axis, profile.take(slice(start, None)), closes)
+        own = points[(ring | level) & (points[:, 2] > profile.z[start] - 0.06)]
+        own = own[own[:, 2] < min(foot + 0.3, np.inf if crest is None else crest)]
+        candidates = _domes(
+            cloud, request, own, axis, profile.take(slice(start, None)), closes, crest is not None
+        )
     if candidates:
         foot = candidates[0].part.bottom + shapes.SINK_M
     tiers = split_tiers(profile.take(profile.z < foot), foot)
-    opened = _tier_cells(cell, tiers, axis, broken=not candidates and not closes)
+    opened = _tier_cells(cell, tiers, axis, room, broken=not candidates and not closes)
     if candidates and crest is not None:
         opened.append(_cross_cell(cell, candidates[0].part, float(points[core, 2].max())))
     return Answer(tuple(candidates), tuple(opened))
+
+
+def _room(request: Request) -> float:
+    """How far the axis lies inside the volume that carries it."""
+    walled = [part for part in request.neighbours if part.kind in WALLED_KINDS]
+    center = request.cell.box.center[None]
+    return max((-float(outline.beyond(p.lofts[0].plan(), center)[0]) for p in walled), default=0.0)
 
 
 def _curved(profile: Profile) -> bool:
@@ -77,7 +95,13 @@ def _curved(profile: Profile) -> bool:
 
 
 def _domes(
-    cloud: Cloud, request: Request, points: Array, axis: Axis, rough: Profile, closes: bool
+    cloud: Cloud,
+    request: Request,
+    points: Array,
+    axis: Axis,
+    rough: Profile,
+    closes: bool,
+    crossed: bool,
 ) -> list[Candidate]:
     radii = np.hypot(*axis.offsets(points).T)
     expected = np.interp(points[:, 2], rough.z, rough.radius)
@@ -95,9 +119,13 @@ def _domes(
     profile = stack.radial_profile(points, axis, section.shape)
     if len(profile.z) < 4:
         return []
+    # Under a cross, or where the top is lost, the dome's own curve must show where it ends.
     tip = float(points[:, 2].max()) + (0.0 if closes else float(profile.radius[-1]))
-    cupolas = [fit_cupola(form, profile, tip, closes) for form in request.forms]
-    cupolas.sort(key=lambda cupola: -cupola.log_likelihood)
+    tip_sigma = 0.05 if closes and not crossed else 0.5 * float(profile.radius.max())
+    radii = stack.gauge(axis.offsets(points), section.shape)[0]
+    cupolas = fit_cupolas(list(request.forms), radii, points[:, 2], tip, tip_sigma)
+    if not cupolas:
+        return []
     candidates = [
         Candidate(_part(request.cell, c, axis, section, profile, len(points)), c.log_likelihood)
         for c in cupolas
@@ -125,7 +153,7 @@ def _part(
         axis.lean,
     )
     radius_sigma, tip_sigma, foot_sigma = cupola.sigmas
-    tip_sigma = stated(tip_sigma, 0.04)
+    tip_sigma, foot_sigma = stated(tip_sigma, 0.02 * height), stated(foot_sigma, 0.05)
     measures = {
         "max_radius_m": Measure(cupola.radius, stated(radius_sigma, 0.008)),
         "height_m": Measure(height, float(np.hypot(tip_sigma, foot_sigma))),
@@ -139,13 +167,13 @@ def _part(
     return Part(cell.id, "dome", cupola.form, (loft,), measures, points=count, profile=measured)
 
 
-def _tier_cells(cell: Cell, tiers: list[Tier], axis: Axis, broken: bool) -> list[Cell]:
+def _tier_cells(cell: Cell, tiers: list[Tier], axis: Axis, room: float, broken: bool) -> list[Cell]:
     """A cell for each tier. Its id names the kind of part that its shape and place make it."""
     role, cells = role_of(cell.id), []
     stage = "bell_tower" if role == "bell_tower" else f"{role}_base"
     for index, tier in enumerate(tiers):
         under_dome = not broken if index == 0 else tiers[index - 1].swelling
-        slender = tier.top - tier.bottom > 1.5 * tier.radius and role != "bell_tower"
+        slender = role != "bell_tower" and (role != "main" or tier.radius < DRUM_SHARE * room)
         if tier.upright:
             name = f"{role}_drum" if under_dome or (index == 0 and slender) else stage
         else:

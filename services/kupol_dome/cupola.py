@@ -1,4 +1,4 @@
-"""Fits each dome form to a measured profile."""
+"""Fits each dome form, on its drum, to points in the plane of radius and height."""
 
 from __future__ import annotations
 
@@ -7,15 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.geometry.fitting import fit, log_evidence, misfit
+from kupol.geometry.fitting import Fit, fit, log_evidence, misfit
+from kupol.geometry.kernels import loft_distance
 from kupol.model.profiles import SHAPES, dome_profile
-from kupol_dome.stack import Profile
 
-SCALE_M = 0.02
-SCALE_SHARE = 0.012
-"""How far real domes depart from any form: that much, and this share of the radius."""
+SHAFT_M = 0.13
+"""Points nearer the axis than this may be the shaft of a cross, and are not used."""
 
-MOST_FEET = 30
+SCALES_M = (0.012, 0.06)
+"""The least and the most that a residual is expected to be."""
+
+_STEPS = (np.linspace(0, 1, 22) + np.sin(np.linspace(0, np.pi / 2, 22))) / 2
+_ONE_SIDE = np.array([[1.0, 0.0]]), np.ones(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,46 +35,87 @@ class Cupola:
     log_likelihood: float
 
 
-def fit_cupola(form: str, profile: Profile, tip: float, tip_seen: bool) -> Cupola:
-    """Fit a dome on a cylinder. The foot is searched layer by layer, since the radius may jump."""
-    z, radius = profile.z, profile.radius
-    widest = float(radius.max())
-    scale = SCALE_M + SCALE_SHARE * widest
-    # A radial gap on a flat shoulder is a small distance.
-    steep = 1 / np.sqrt(1 + np.minimum(np.gradient(radius, z) ** 2, 9.0))
+def fit_cupolas(
+    forms: list[str], radii: Array, z: Array, tip: float, tip_sigma: float
+) -> list[Cupola]:
+    """Every form, the likeliest first. `tip` is a first guess of the tip's height."""
+    points = np.c_[radii, np.zeros(len(z)), z][radii > SHAFT_M]
+    if len(points) < 12:
+        return []
+    points = _even(points)
+    feet = _feet(points)
+    fits = {
+        form: min(
+            (_fit_form(form, points, foot, tip, tip_sigma) for foot in feet),
+            key=lambda fitted: misfit(fitted.residuals, 0.03),
+        )
+        for form in forms
+    }
+    # The forms are compared at the scatter that the best of them leaves.
+    least = min(float(np.quantile(np.abs(fitted.residuals), 0.8)) for fitted in fits.values())
+    scale = float(np.clip(2 * least, *SCALES_M))
+    cupolas = []
+    for form, fitted in fits.items():
+        radius, top, foot, _, *shape = fitted.values.tolist()
+        own = fitted.residuals[points[:, 2] > foot]
+        cupolas.append(
+            Cupola(
+                form,
+                foot,
+                top,
+                radius,
+                dict(zip(SHAPES[form], shape, strict=True)),
+                (float(fitted.sigmas[0]), float(fitted.sigmas[1]), float(fitted.sigmas[2])),
+                float(np.sqrt(np.mean(np.minimum(own**2, 0.25)))) if len(own) else 1.0,
+                log_evidence(misfit(fitted.residuals, scale), len(points), len(shape)),
+            )
+        )
+    return sorted(cupolas, key=lambda cupola: -cupola.log_likelihood)
+
+
+def _even(points: Array) -> Array:
+    """Medians at even steps along the profile, so that the tip counts as much as the belly."""
+    step = max(0.05, float(np.ptp(points[:, 2]) + points[:, 0].max()) / 110)
+    along = np.floor((points[:, 2] - points[:, 0] * (points[:, 2] > _belly(points))) / step)
+    order = np.argsort(along, kind="stable")
+    groups = np.split(points[order], np.flatnonzero(np.diff(along[order])) + 1)
+    return np.array([np.median(group, axis=0) for group in groups])
+
+
+def _belly(points: Array) -> float:
+    """The height of the widest part."""
+    return float(np.median(points[points[:, 0] >= np.quantile(points[:, 0], 0.96), 2]))
+
+
+def _feet(points: Array) -> list[float]:
+    """Where the foot may be: where the drum's radius is left, and just under the widest part."""
+    radii, z = points[np.argsort(points[:, 2])][:, ::2].T
+    drum = np.median(radii[:3])
+    left = z[np.argmax(np.abs(radii - drum) > 0.025 + 0.01 * drum)]
+    widest = z[radii > 0.97 * radii.max()].max() - 0.3 * radii.max()
+    feet = [float(left) - 0.03]
+    return feet + [float(at) for at in (max(widest, z[0]), z[0]) if abs(at - left) > 0.25][:1]
+
+
+def _fit_form(form: str, points: Array, foot: float, tip: float, tip_sigma: float) -> Fit:
     names = list(SHAPES[form])
     least, usual, most = np.array(list(SHAPES[form].values())).T
+    low, high, widest = points[:, 2].min(), points[:, 2].max(), points[:, 0].max()
+    levels = np.zeros((len(_STEPS) + 2, 5))
 
-    def gaps(values: Array, foot: float) -> Array:
-        shape = dict(zip(names, values[2:], strict=True))
-        model = values[0] * dome_profile(form, (z - foot) / max(values[1] - foot, 0.1), shape)
-        below = z < foot
-        if below.any():
-            # A drum is never wider than the foot of its dome by more than a ledge.
-            model[below] = min(float(np.median(radius[below])), 1.3 * widest)
-        return np.asarray((radius - model) * steep)
+    def gaps(values: Array) -> Array:
+        radius, top, base, drum = values[:4]
+        curve = dome_profile(form, _STEPS, dict(zip(names, values[4:], strict=True)))
+        levels[:, 0] = np.r_[low - 5, base, base + 1e-3 + (top - base) * _STEPS]
+        levels[:, 1] = levels[:, 2] = np.r_[drum, drum, radius * curve]
+        return np.asarray(loft_distance(*_ONE_SIDE, levels, points))
 
-    feet = np.r_[z[0] - 0.06, (z[1:] + z[:-1]) / 2]
-    feet = feet[feet <= max(z[radius > 0.8 * widest].max(), feet[0])]
-    feet = feet[:: len(feet) // MOST_FEET + 1]
-    values = np.r_[widest, tip, usual]
-    spread = np.r_[0.3 * widest, 0.1 * widest if tip_seen else widest, most - least]
-    bounds = np.r_[0.1, z[-1] - 0.3, least], np.r_[2 * widest, tip + 2 * widest, most]
-    for _ in range(3):
-        foot = float(min(feet, key=lambda at: misfit(gaps(values, at), 2 * scale)))
-        fitted = fit(
-            lambda v, at=foot: gaps(v, at), values, spread, (0.15, 0.08, scale), None, bounds
-        )  # type: ignore[misc]
-        values = fitted.values
-    costs = np.array([misfit(gaps(values, at), scale) for at in feet]) * len(z)
-    foot_sigma = float(np.ptp(feet[costs < costs.min() + 3]) / 2 + 0.05)
-    return Cupola(
-        form,
-        foot,
-        float(values[1]),
-        float(values[0]),
-        dict(zip(names, values[2:].tolist(), strict=True)),
-        (float(fitted.sigmas[0]), float(fitted.sigmas[1]), foot_sigma),
-        float(np.sqrt(np.mean(fitted.residuals**2))),
-        log_evidence(misfit(fitted.residuals, scale), len(z), len(names)),
+    drum = float(np.median(points[np.argsort(points[:, 2])[:3], 0]))
+    start = np.r_[widest, tip, min(foot, high - 0.3), drum, usual]
+    spread = np.r_[0.3 * widest, tip_sigma, 0.4 * widest, 0.3 * widest, (most - least) / 2]
+    bounds = (
+        np.r_[0.15, high - 0.05, low - 0.3 * widest, 0.1, least],
+        np.r_[2 * widest, tip + 2 * widest, high - 0.25, 1.3 * widest, most],
     )
+    scales = widest * np.array([0.15, 0.1, 0.06, 0.04, 0.02, 0.01, 0.01]) + 0.01
+    return fit(gaps, start, spread, tuple(scales), None, bounds)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import ndimage
@@ -59,7 +59,7 @@ def dome_start(profile: Profile) -> int | None:
             # Past the equator: follow the neck in, and a little of the drum.
             while at and radius[max(at - 2, 0)] < radius[at] - 0.02:
                 at -= 1
-            return _run_end(z, radius, at, 0.4 * size)
+            return _run_end(z, radius, max(at - 2, 0), 0.4 * size)
         run = np.flatnonzero((z >= z[at]) & (z <= z[at] + max(0.7, 0.7 * size)))
         if len(run) > 2 and np.ptp(z[run]) > 0.5 and np.ptp(radius[run]) < 0.02 * size + 0.015:
             return _run_end(z, radius, at, 0.5 * size)
@@ -94,13 +94,30 @@ def split_tiers(profile: Profile, top: float) -> list[Tier]:
         upright = np.ptp(np.quantile(run, (0.1, 0.9))) < 0.07 * size + 0.04
         upright = bool(upright or costs[:, start, end].argmin() == 0)
         swelling = bool(run.max() > 1.12 * max(run[0], run[-1]) and top - bottom > run.max())
-        if top - bottom >= LOWEST_TIER_M and end - start >= 3:
+        shallow = np.ptp(run) > 0.35 and end - start >= 2 and run[0] > run[-1] and not upright
+        if shallow or (top - bottom >= LOWEST_TIER_M and end - start >= 3):
             tiers.append(
                 Tier(bottom, top, size if upright else float(run.max()), upright, swelling)
             )
             top = bottom
         end = start
-    return _merged(tiers)
+    return _sharpened(_merged(tiers), profile)
+
+
+def _sharpened(tiers: list[Tier], profile: Profile) -> list[Tier]:
+    """Move each boundary between an upright tier and a sloping one to where the wall ends."""
+    z = profile.z
+    for index in range(1, len(tiers)):
+        upper, lower = tiers[index - 1], tiers[index]
+        if upper.upright == lower.upright:
+            continue
+        wall = upper if upper.upright else lower
+        on = np.abs(profile.radius - wall.radius) < 0.02 + 0.006 * wall.radius
+        on &= (np.abs(z - lower.top) < 1.0) & (z > lower.bottom + 0.2) & (z < upper.top - 0.2)
+        if on.any():
+            edge = float(z[on].min() - 0.03 if upper.upright else z[on].max() + 0.03)
+            tiers[index - 1], tiers[index] = replace(upper, bottom=edge), replace(lower, top=edge)
+    return tiers
 
 
 def _merged(tiers: list[Tier]) -> list[Tier]:
@@ -118,7 +135,9 @@ def _merged(tiers: list[Tier]) -> list[Tier]:
 def _run_costs(z: Array, radius: Array) -> Array:
     """(3, start, end) cost of describing layers start to end by a polynomial of each degree."""
     count = len(z)
-    weights = 1 / (0.035 + 0.012 * radius) ** 2
+    slopes = np.gradient(ndimage.median_filter(radius, 5, mode="nearest"), z)
+    slopes = ndimage.median_filter(np.abs(slopes), 5, mode="nearest")
+    weights = 1 / (0.035 + 0.012 * radius) ** 2 / (1 + 4 * np.minimum(slopes, 3) ** 2)
     powers = np.vander(z - z.mean(), 3, increasing=True)
     terms = np.c_[powers, radius]
     sums = np.cumsum(weights[:, None, None] * terms[:, :, None] * terms[:, None], axis=0)

@@ -125,10 +125,10 @@ def layers_of(points: Array) -> Array:
     return np.unique(((z - z.min()) / height).astype(int), return_inverse=True)[1]
 
 
-def layer_medians(values: Array, layers: Array) -> Array:
+def layer_medians(values: Array, layers: Array, share: float = 0.5) -> Array:
     counts = np.bincount(layers)
     ordered, starts = values[np.lexsort((values, layers))], np.cumsum(counts) - counts
-    return np.asarray((ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2)
+    return np.asarray(np.interp(starts + share * (counts - 1), np.arange(len(ordered)), ordered))
 
 
 def fit_axis(points: Array, start: Axis, section: Array | None = None) -> Axis:
@@ -172,7 +172,10 @@ def gauge(offsets: Array, section: Array | None) -> tuple[Array, Array]:
     return scales.max(1), slopes[scales.argmax(1)]
 
 
-def radial_profile(points: Array, axis: Axis, section: Array | None = None) -> Profile:
+def radial_profile(
+    points: Array, axis: Axis, section: Array | None = None, share: float = 0.5
+) -> Profile:
+    """A low `share` takes a low quantile of the radii: it is steadier about a polygon."""
     offsets, layers = axis.offsets(points), layers_of(points)
     radii = gauge(offsets, section)[0]
     medians = layer_medians(radii, layers)
@@ -182,4 +185,7 @@ def radial_profile(points: Array, axis: Axis, section: Array | None = None) -> P
     sectors = (np.arctan2(*offsets.T) / (2 * np.pi) * SECTORS % SECTORS).astype(int) % SECTORS
     seen[layers[on], sectors[on]] = True
     cover = ndimage.maximum_filter1d(seen, 3, axis=0).mean(1)
-    return Profile(layer_medians(points[:, 2], layers), medians, spread, cover)
+    sizes = medians
+    if share != 0.5:
+        sizes = layer_medians(np.maximum(radii, 0.85 * medians[layers]), layers, share)
+    return Profile(layer_medians(points[:, 2], layers), sizes, spread, cover)

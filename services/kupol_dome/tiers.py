@@ -21,8 +21,8 @@ LEAST_POINTS = 12
 MOST_LEVELS = 14
 SCALE_M = 0.05
 FREE_NATS = 6.0
-EDGE_SIGMA_M = 0.06
-"""How well the height at which one tier meets the next is known: half a layer."""
+EDGE_SIGMA_M = 0.1
+"""How well the height at which one tier meets the next is known: about a layer."""
 
 
 def recognize_tier(cloud: Cloud, request: Request) -> Answer:
@@ -107,7 +107,7 @@ def _sloped(request: Request, points: Array, axis: Axis, section: Section) -> li
     kind, (bottom, top) = kind_of(cell.id) or "roof", (cell.box.bottom, cell.box.top)
     profile = stack.radial_profile(points, axis, section.shape)
     z, radius = profile.z, profile.radius
-    if len(z) < 3:
+    if len(z) < 2:
         return []
     eave = max(bottom, float(z[0]) - 0.1)
     at = np.linspace(eave, top, 9)

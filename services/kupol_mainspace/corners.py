@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pywt
-from scipy import ndimage, signal
+from scipy import ndimage
 
-from kupol.arrays import Array
+from kupol.arrays import Array, summits
 
 BINS = 360
 CYCLES = 16
@@ -52,7 +52,8 @@ def find_corners(section: Array, viewpoint: Array) -> Sequence:
     bearings, signs = [], []
     # The flanks of an outer corner answer negatively too, so an inner one must be stronger.
     for sign, least in ((1, SHARP), (-1, max(SHARP, 0.6 * response[BINS:-BINS].max()))):
-        peaks = signal.find_peaks(sign * response, height=least, distance=BINS // CYCLES // 2)[0]
+        peaks = summits(sign * response, BINS // CYCLES // 2)
+        peaks = peaks[sign * response[peaks] > least]
         found = [peak - BINS for peak in peaks if BINS <= peak < 2 * BINS and seen[peak - BINS]]
         bearings += found
         signs += [sign] * len(found)

@@ -44,7 +44,7 @@ def families(cell: Cell, forms: set[str]) -> Iterator[Family]:
         yield _octagon(cell.outline)
     if "circle" in forms:
         yield _circle(cell.outline)
-    boxy = outline.fullness(cell.outline) > 0.97
+    boxy = outline.fullness(cell.outline) > 0.995
     if not boxy:
         facing = min((0, 90, 180, 270), key=lambda d: _end_fullness(cell.outline, d))
         facing = 0 if cell.kind == "apse" else facing
@@ -52,6 +52,7 @@ def families(cell: Cell, forms: set[str]) -> Iterator[Family]:
             yield _end(cell.outline, facing, 0)
         if "polygonal" in forms:
             yield from (_end(cell.outline, facing, sides) for sides in POLYGON_SIDES)
+            yield _canted(cell.outline, facing)
     if not boxy:
         yield _free(cell.outline)
 
@@ -125,6 +126,20 @@ def _end(corners: Array, facing: float, sides: int) -> Family:
     start = np.array([front, right, left, min((left - right) / 2, front - back - 0.01)])
     form = "polygonal" if sides else "round"
     return Family(form, build, start, np.r_[[START_M] * 3, 3 * START_M], sides=sides)
+
+
+def _canted(corners: Array, facing: float) -> Family:
+    """An end of three faces, in any proportion."""
+    back, right, front, left = _bounds(turn(corners, -facing))
+
+    def build(v: Array) -> tuple[Array, ...]:
+        along, across = np.maximum(v[3:], LEAST_CHAMFER * (left - right))
+        shape = plans.canted(max(v[0] - back, 0.3), max(v[2] - v[1], 0.3), along, across)
+        return (turn(shape + np.array([v[0] + back, v[1] + v[2]]) / 2, facing),)
+
+    cut = np.sqrt(np.prod(outline.extent(corners)) - outline.area(corners))
+    spread = np.r_[[START_M] * 3, [2 * START_M] * 2]
+    return Family("polygonal", build, np.array([front, right, left, cut, cut]), spread, sides=3)
 
 
 def _free(corners: Array) -> Family:

@@ -46,20 +46,19 @@ def colonnade(cloud: Cloud, request: Request, block: Part) -> Part | None:
         g for g in groups if len(g) >= 12 and np.ptp(points[g, :2], axis=0).max() < THICKEST_M
     ]
     columns = [c for g in groups if (c := _column(points[g], normals[g])) is not None]
-    if len(columns) < 2 or sum(map(len, groups)) < 0.6 * shafts.sum():
+    if len(columns) < 2 or sum(map(len, groups)) < 0.45 * shafts.sum():
         return None
 
     radius = float(np.median([size for _, size in columns]))
     centers = np.array([center for center, _ in columns])
-    apart = np.hypot(*(points[:, None, :2] - centers).T).min(0) > radius + 0.25
-    between = points[apart & (outline.beyond(plan, points) < 0.2), 2]
-    above, below = between[between > 0.55 * top], between[between < 0.25 * top]
-    soffit = float(np.quantile(above, 0.05)) if len(above) > 20 else (1 - BEAM_SHARE) * top
+    level = points[(np.abs(normals[:, 2]) > 0.97) & (outline.beyond(plan, points) < -0.3), 2]
+    above, below = level[level > 0.55 * top], level[level < 0.25 * top]
+    soffit = float(np.median(above)) if len(above) > 20 else (1 - BEAM_SHARE) * top
     soffit = min(soffit, top - 0.3)
     walls = block.lofts[0]
     lofts = [replace(walls, levels=np.c_[(soffit, top), walls.levels[:, 1:]])]
     if len(below) > 20:
-        floor = float(np.quantile(below, 0.8))
+        floor = max(float(np.median(below)), 0.1)
         lofts.append(replace(walls, levels=np.c_[(0.0, floor), walls.levels[:, 1:]]))
     shaft = plans.circle(radius, COLUMN_SIDES)
     lofts += [shapes.prism(center, shaft, 0.0, soffit + 0.1) for center in centers]
@@ -76,4 +75,4 @@ def _column(points: Array, normals: Array) -> tuple[Array, float] | None:
     offsets = points[:, :2] - middle
     x, y, rest = np.linalg.lstsq(np.c_[2 * offsets, np.ones(len(points))], (offsets**2).sum(1))[0]
     radius = float(np.sqrt(max(rest + x * x + y * y, 0)))
-    return (middle + (x, y), radius) if 0.1 < radius < THICKEST_M / 2 else None
+    return (middle + np.array([x, y]), radius) if 0.1 < radius < THICKEST_M / 2 else None

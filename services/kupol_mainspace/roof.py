@@ -10,29 +10,39 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.geometry.distance import top_height
 from kupol.geometry.fitting import INDEPENDENT, log_evidence, stated
-from kupol.geometry.scope import points_between
+from kupol.geometry.scope import clear_of, points_between
 from kupol.model.cells import Candidate, Request
 from kupol.model.cloud import Cloud
 from kupol.model.loft import Loft
 from kupol.model.parts import Measure, Part
 from kupol.model.roofing import bearing_lofts, roof_over, span_of, usual_rise
 from kupol.model.roofs import Roof
-from kupol.model.vocabulary import FREE
+from kupol.model.vocabulary import FREE, WALLED_KINDS
 from kupol_mainspace.roof_samples import RIM_STEP_M, Samples, sample_roof
 
 SCALE_M = 0.08
 """How far real roofs depart from any form."""
+
+RISE_PULL = 1.0
+FINEST_M = 0.025
 
 TOP_TRUST = 0.45
 """A wall's top is found less sharply than a surface: its residuals are scaled by this."""
 
 SEEN_M2, SEEN_SHARE = 2.0, 0.05
 """Less of a roof than this is none."""
+
+LEAST_FITTED = 0.4
+"""If no roof passes near this share of the points over a plan, they are something else."""
+
+LOWEST_EAVE_M = 2.8
+"""A lower level top, with no roof on it, is a stump."""
 
 FREE_NATS = 25.0
 LEAST_OVERHANG_M = 0.35
@@ -45,6 +55,13 @@ def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
     plan = [loft.plan(-1) for loft in bearing_lofts(walls)]
     samples = sample_roof(cloud, request, plan, walls.top)
     seen = samples.seen_m2 > max(min(SEEN_M2, samples.open_m2 / 3), SEEN_SHARE * samples.open_m2)
+    return _fit_roofs(cloud, request, walls, samples, seen)
+
+
+def _fit_roofs(
+    cloud: Cloud, request: Request, walls: Part, samples: Samples, seen: bool
+) -> list[Candidate]:
+    plan = [loft.plan(-1) for loft in bearing_lofts(walls)]
     points, trust = _observations(samples, seen, cloud.spacing_m)
     if len(points) < 6:
         return []
@@ -53,10 +70,16 @@ def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
     shapes = np.array([top_height(roof_over(walls, roof), points) for roof in variants]).clip(0, 1)
     usual = np.array([usual_rise(walls, roof) for roof in variants])
     eaves, rises, sigmas, gaps = _fit_lines(shapes, points[:, 2], trust, usual, walls.top)
-    costs = np.log1p(np.minimum((gaps * trust / SCALE_M) ** 2, 100.0)).mean(1)
-    count = min(len(points) / 3, INDEPENDENT)
+    # The forms are compared at the scatter that the best of them leaves.
+    least = float(np.quantile(np.abs(gaps * trust), 0.75, axis=1).min())
+    scale = float(np.clip(2 * least, FINEST_M, SCALE_M)) if seen else SCALE_M
+    costs = np.log1p(np.minimum((gaps * trust / scale) ** 2, 100.0)).mean(1)
+    count = min(len(points) / 2, INDEPENDENT)
     logs = -count * costs - 0.5 * ((rises - usual) / (usual + 0.3)) ** 2
-    if not seen and not _is_eave(gaps[logs.argmax()], points[:, 2] - eaves[logs.argmax()]):
+    ahead = logs.argmax()
+    if seen and np.mean(np.abs(gaps[ahead] * trust) < 0.4) < LEAST_FITTED:
+        return _fit_roofs(cloud, request, walls, samples, seen=False)
+    if not seen and not _is_eave(gaps[ahead], points[:, 2] - eaves[ahead]):
         return []
 
     best: dict[str, tuple[float, Roof, Array]] = {}
@@ -65,7 +88,11 @@ def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
         roof = _named(roof, span_of(walls, roof))
         plausible = roof.form == "flat" or roof.rise > 0.04 * span_of(walls, roof)
         log = float(logs[index]) - _variant_nats(roof, seen)
-        if plausible and roof.eave > 1 and log > best.get(roof.form, (-np.inf,))[0]:
+        if (
+            plausible
+            and roof.eave > (1.5 if seen else LOWEST_EAVE_M)
+            and log > best.get(roof.form, (-np.inf,))[0]
+        ):
             best[roof.form] = log, roof, sigmas[index]
     if not best:
         return []
@@ -75,7 +102,7 @@ def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
         for log, roof, sigma in best.values()
     ]
     if seen and len(plan) == 1:
-        candidates += _free(request, plan[0], samples, count)
+        candidates += _free(request, plan[0], samples, count, scale)
     return candidates
 
 
@@ -131,7 +158,7 @@ def _fit_lines(
     """For each row of `shapes`, fit z = eave + rise * shape; the rise leans to the usual one."""
     weights = np.broadcast_to(trust**2, shapes.shape) / (1 + ((z - np.median(z)) / 3) ** 2)
     # Wall tops alone say nothing of a rise unless they climb a gable.
-    prior = (0.35 / (usual * 0.35 + 0.01)) ** 2 * len(z) / INDEPENDENT * SCALE_M**2 * 8
+    prior = (RISE_PULL * SCALE_M / (usual + 0.03)) ** 2 * len(z) / INDEPENDENT
     for scale in (1.0, 0.5, 0.25, 0.15, SCALE_M, SCALE_M, SCALE_M):
         a, b = weights.sum(1) + 1e-9, (weights * shapes).sum(1)
         c = (weights * shapes**2).sum(1) + prior
@@ -175,16 +202,19 @@ def _overhang(cloud: Cloud, request: Request, plan: list[Array], roof: Roof) -> 
     points, normals = points_between(cloud, request.altar_deg, low, high + 0.2)
     points = points[np.abs(normals[:, 2]) > 0.5]
     for other in (*request.others, *request.neighbours):
-        if other.id != request.cell.parent and other.kind not in ("roof", "dome"):
-            margin = np.array([1.0, 1.0, 3.0])
-            points = points[~other.box.holds(points, margin) | (other.box.top < roof.eave - 4)]
+        beside = other.id != request.cell.parent and other.kind in WALLED_KINDS
+        if beside and roof.eave - 5 < other.box.top < roof.eave + 1:
+            points = points[~other.box.holds(points, np.array([0.2, 0.2, 6.0]))]
     if len(plan) > 1 or len(points) < 30:
         return 0.0
+    hosts = [p for p in request.neighbours if p.id != request.cell.parent]
     steps, perimeter = outline.along(plan[0], points[:: len(points) // 3000 + 1])
     reach = np.zeros(int(perimeter) + 1)
     gaps = outline.beyond(plan[0], points[:: len(points) // 3000 + 1])
     np.maximum.at(reach, steps.astype(int), gaps)
-    overhang = float(np.quantile(reach, 0.55))
+    rim = shapely.line_interpolate_point(shapely.LinearRing(plan[0]), np.arange(len(reach)) + 0.5)
+    free = clear_of(hosts, np.c_[shapely.get_coordinates(rim), np.full(len(reach), roof.eave)], 0.3)
+    overhang = float(np.median(reach[free])) if free.sum() > 4 else 0.0
     return overhang if LEAST_OVERHANG_M < overhang < 2.6 else 0.0
 
 
@@ -198,9 +228,10 @@ def _part(
     overhang: float,
 ) -> Part:
     eave_sigma = stated(float(sigmas[0]), 0.01 if seen else 0.04)
+    whole = roof.rise
     roof = _under_crown(roof, bearing_lofts(walls)[0].plan(-1), samples.covers)
     measured = seen or (roof.form in ("gable", "barrel", "shed", "zakomara"))
-    rise = Measure(roof.rise, stated(float(sigmas[1]), 0.02))
+    rise = Measure(roof.rise, stated(float(sigmas[1]), 0.03 + 0.4 * (whole - roof.rise)))
     if not measured:
         rise = Measure(roof.rise, roof.rise / 3, "inferred", 0.55 * roof.rise, 1.7 * roof.rise)
     measures = {"rise_m": rise, "eave_height_m": Measure(roof.eave, eave_sigma)}
@@ -215,18 +246,20 @@ def _part(
 
 def _under_crown(roof: Roof, corners: Array, covers: list[Array]) -> Roof:
     """Cut off the tip that a drum or a tower hides."""
-    if roof.form not in ("tent", "domed", "hip") or roof.ridge or roof.crown or roof.lean_to:
+    if roof.form not in ("tent", "domed") or roof.ridge or roof.crown or roof.lean_to:
         return roof
     middle = outline.middle(corners)[None]
     inside = max((-float(outline.beyond(cover, middle)[0]) for cover in covers), default=0.0)
-    crown = min(0.6 * 2 * inside / float(outline.extent(corners).max()), 0.8)
+    crown = min(0.7 * 2 * inside / float(outline.extent(corners).max()), 0.8)
     if crown < 0.03:
         return roof
     kept = np.sqrt(1 - crown**2) if roof.form == "domed" else 1 - crown
     return replace(roof, crown=crown, rise=float(roof.rise * kept))
 
 
-def _free(request: Request, corners: Array, samples: Samples, count: float) -> list[Candidate]:
+def _free(
+    request: Request, corners: Array, samples: Samples, count: float, noise: float
+) -> list[Candidate]:
     """The measured profile, by how far in from the walls each point lies."""
     center = outline.middle(corners)
     normals, offsets = outline.sides(corners - center)
@@ -240,7 +273,7 @@ def _free(request: Request, corners: Array, samples: Samples, count: float) -> l
     scale = np.array([np.median(scales[rings == ring]) for ring in used])
     z = np.maximum.accumulate([np.median(samples.surface[rings == ring, 2]) for ring in used])
     gaps = (samples.surface[:, 2] - np.interp(-scales, -scale, z)) * samples.upness
-    cost = float(np.log1p(np.minimum((gaps / SCALE_M) ** 2, 100.0)).mean())
+    cost = float(np.log1p(np.minimum((gaps / noise) ** 2, 100.0)).mean())
     eave = float(z[0] - (1 - scale[0]) * (z[1] - z[0]) / (scale[0] - scale[1]))
     heights = np.r_[eave - 0.05, eave, z + 0.002 * np.arange(1, len(z) + 1)]
     widths = np.r_[1, 1, scale]

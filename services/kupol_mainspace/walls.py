@@ -10,17 +10,19 @@ import shapely
 
 from kupol.arrays import Array, at_most, turn
 from kupol.geometry import outline
-from kupol.geometry.fitting import Fit, fit, log_evidence, misfit, stated
+from kupol.geometry.fitting import SIGMA_FLOOR_M, Fit, fit, log_evidence, misfit, stated
 from kupol.geometry.scope import points_between
 from kupol.model import shapes
 from kupol.model.cells import Candidate, Cell, Request
 from kupol.model.cloud import Cloud
 from kupol.model.loft import Loft
 from kupol.model.parts import Measure, Part
+from kupol.model.roofing import bearing_lofts
 from kupol.model.vocabulary import FREE, WALLED_KINDS
 from kupol_mainspace import corners
 from kupol_mainspace.families import START_M, Family, families
 from kupol_mainspace.portico import colonnade
+from kupol_mainspace.stages import DEEPEST_M, with_stages
 
 UPRIGHT = 0.3
 BAND_M = 0.5
@@ -42,7 +44,11 @@ LEAST_LEAN_DEG = 0.4
 
 def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
     cell = request.cell
-    points, normals = _wall_points(cloud, request)
+    around = points, normals = _wall_points(cloud, request)
+    on = np.abs(_beyond(_plan(cell), points)) < BAND_M
+    if not len(cell.transept):
+        on &= np.abs((outline.nearest_side(cell.outline, points)[1] * normals[:, :2]).sum(1)) > 0.6
+    points, normals = points[on], normals[on]
     if len(points) < LEAST_POINTS:
         return []
     lean = _lean(cell.outline, points, normals) if cell.kind == "bell_tower" else np.zeros(2)
@@ -62,12 +68,18 @@ def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
         if family.form not in best or log > best[family.form].log_likelihood:
             best[family.form] = Candidate(_part(request, family, fitted, lean, len(points)), log)
 
+    leader = max(best.values(), key=lambda candidate: candidate.log_likelihood)
+    if cell.kind in ("main_space", "bell_tower") and not len(cell.transept) and not lean.any():
+        best[leader.part.form] = replace(leader, part=with_stages(leader.part, *around))
     if "portico" in request.forms and (block := best.get("rectangle")):
         portico = colonnade(cloud, request, block.part)
         if portico is not None:
-            ahead = max(candidate.log_likelihood for candidate in best.values()) + FREE_NATS
-            best["portico"] = Candidate(portico, ahead)
+            best["portico"] = Candidate(portico, leader.log_likelihood + FREE_NATS)
     return list(best.values())
+
+
+def _plan(cell: Cell) -> list[Array]:
+    return [corners for corners in (cell.outline, cell.transept) if len(corners)]
 
 
 def _beyond(plan: Sequence[Array], xy: Array) -> Array:
@@ -85,18 +97,15 @@ def _fit_plan(family: Family, xy: Array, scale: float) -> Fit:
 
 def _wall_points(cloud: Cloud, request: Request) -> tuple[Array, Array]:
     cell = request.cell
-    plan = [corners for corners in (cell.outline, cell.transept) if len(corners)]
+    plan = _plan(cell)
     bounds = np.vstack(plan)
-    low = np.r_[bounds.min(0) - BAND_M, 0.0]
-    high = np.r_[bounds.max(0) + BAND_M, cell.box.top - 0.3]
+    low = np.r_[bounds.min(0) - DEEPEST_M, 0.0]
+    high = np.r_[bounds.max(0) + DEEPEST_M, cell.box.top - 0.3]
     points, normals = points_between(cloud, request.altar_deg, low, high)
     upright = np.flatnonzero(np.abs(normals[:, 2]) < UPRIGHT)
     upright = upright[at_most(len(upright), 12_000)]
     points, normals = points[upright], normals[upright]
-    keep = np.abs(_beyond(plan, points)) < BAND_M
-    if len(plan) == 1:
-        facing = outline.nearest_side(plan[0], points)[1]
-        keep &= np.abs((facing * normals[:, :2]).sum(1)) > 0.6
+    keep = np.abs(_beyond(plan, points)) < DEEPEST_M
     # Where another volume stands against this one, the walls are its own, unless they are flush.
     rivals = [(other.outline, other.box.top) for other in request.others if _walled(other)]
     rivals += [(p.lofts[0].plan(), p.top) for p in request.neighbours if p.kind in WALLED_KINDS]
@@ -150,6 +159,7 @@ def _part(request: Request, family: Family, fitted: Fit, lean: Array, count: int
     lofts = tuple(_loft(corners, yaw, cell.box.top, lean) for corners in plan)
     whole = outline.extent(turn(np.vstack(plan), -yaw))
     size = whole - np.maximum(outline.extent(np.vstack(plan)) - (shown[1] - shown[0]), 0)
+    size = np.minimum(size, _projection(plan[0], request))
     measures = {
         name: _dimension(float(size[axis]), axis, family, fitted, shown)
         for axis, name in enumerate(("length_m", "width_m"))
@@ -173,13 +183,31 @@ def _shown(plan: Sequence[Array], request: Request) -> Array:
     """The bounds of what stands clear of the volume that it adjoins."""
     corners = np.vstack(plan)
     bounds = np.array([corners.min(0), corners.max(0)])
-    host = next((p for p in request.neighbours if p.id == request.cell.parent), None)
-    if host is None or host.kind not in WALLED_KINDS or host.top < request.cell.box.top - 2.5:
+    if (cover := _host(request)) is None:
         return bounds
-    cover = shapely.union_all([shapely.Polygon(loft.plan()) for loft in host.lofts])
     clear = shapely.Polygon(plan[0]).difference(cover)
     clear = clear.buffer(-0.15, join_style="mitre").buffer(0.15, join_style="mitre")
     return np.reshape(clear.bounds, (2, 2)) if clear.area > 0.3 else bounds
+
+
+def _projection(corners: Array, request: Request) -> Array:
+    """The most that a plan projects along x and y, measured through its middle from its host."""
+    host, center = _host(request), outline.middle(corners)
+    if host is None or host.contains(shapely.Point(center)):
+        return np.full(2, np.inf)
+    ends = center + np.eye(2)[:, None] * outline.extent(corners) * np.array([[-0.5], [0.5]])
+    lines = shapely.linestrings(ends)
+    return np.where(
+        shapely.intersects(lines, host), shapely.length(shapely.difference(lines, host)), np.inf
+    )
+
+
+def _host(request: Request) -> shapely.Geometry | None:
+    """The plan of the volume that the cell adjoins, unless that is much lower."""
+    host = next((p for p in request.neighbours if p.id == request.cell.parent), None)
+    if host is None or host.kind not in WALLED_KINDS or host.top < request.cell.box.top - 2.5:
+        return None
+    return shapely.union_all([shapely.Polygon(loft.plan()) for loft in bearing_lofts(host)])
 
 
 def _dimension(value: float, axis: int, family: Family, fitted: Fit, shown: Array) -> Measure:
@@ -195,7 +223,9 @@ def _dimension(value: float, axis: int, family: Family, fitted: Fit, shown: Arra
         shifts[family.yaw] = 0
     # A bound within the neighbour is that one's wall, which was measured with it.
     sigmas = np.where(np.abs(ends - shown[:, axis]) > 0.02, 0.0, np.linalg.norm(shifts, axis=0))
-    sigma = stated(float(np.hypot(*sigmas)))
+    # Where the plan fits only some of its walls, the rest make its size less certain.
+    astray = float(np.mean(np.abs(fitted.residuals) > 3 * MASONRY_M))
+    sigma = stated(float(np.hypot(*sigmas)), SIGMA_FLOOR_M + 0.3 * astray)
     if sigma < 0.8 * START_M:
         return Measure(value, sigma)
     return Measure(value, 2 * sigma, "inferred", max(value - 3.3 * sigma, 0), value + 3.3 * sigma)

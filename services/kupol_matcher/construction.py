@@ -24,10 +24,12 @@ def construction_posterior(
     """The cells' evidence, in nats against a cube, with the templates' posterior to a power."""
     main = cells[0]
     walled = [cell for cell in cells if len(cell.outline) and cell.kind != "dome"]
-    width, (x, y) = main.box.size[1], main.box.center[:2]
+    width, (x, y) = outline.extent(main.outline)[1], main.box.center[:2]
     axial = [cell for cell in walled if abs(cell.box.center[1] - y) < cell.box.size[1] / 2]
     west = (main.outline[:, 0].min() - min(cell.outline[:, 0].min() for cell in axial)) / width
-    tower = any(cell.kind == "bell_tower" for cell in axial)
+    tower = any(
+        cell.id.startswith("bell_tower") for cell in cells if abs(cell.box.center[1] - y) < 2
+    )
 
     def arm(side: int) -> float:
         """The nats for an arm on the north or the south side."""
@@ -45,7 +47,7 @@ def construction_posterior(
     many_sided = 2.0 if len(main.outline) > 10 else -2.0
     logs = {
         "cube": 0.0,
-        "cross": max((arm(1) + arm(-1)) / 2, -4.0),
+        "cross": 4.0 if len(main.transept) else max((arm(1) + arm(-1)) / 2, -4.0),
         "octagon": rounded + min(0.0, -2 * many_sided),
         "rotunda": rounded + min(0.0, 2 * many_sided),
     }

@@ -90,18 +90,48 @@ def find_core(scene: Scene, mirrors: Sequence[Mirror], priors: Array) -> Core:
 
 def _square_off(scene: Scene, body: Volume) -> Volume:
     """Of a long volume, the square under its largest drum, or else at its altar end."""
+    body = _without_apse(body)
     (length, width), low, high = body.size, body.corners.min(0), body.corners.max(0)
     crowns = [c for c in scene.crowns_on(body) if abs(c.center[1] - body.center[1]) < width / 5]
     alone = np.ptp(scene.footprint[:, 0]) < length + 3
     central = bool(crowns) and abs(crowns[0].center[0] - body.center[0]) < 0.08 * length
-    if length < (LONG + 0.5 * (alone or central)) * width:
+    crossed = _crossing(scene, body) < high[0] and length > 1.25 * width
+    if length < (LONG + 0.5 * (alone or central)) * width and not crossed:
         return body
-    x = crowns[0].center[0] if crowns else high[0]
+    x = crowns[0].center[0] if crowns else _crossing(scene, body)
     x = float(np.clip(x, low[0] + width / 2, high[0] - width / 2))
     ends = np.array([x - width / 2, x + width / 2])
     ends = np.where(np.abs(ends - (low[0], high[0])) < 1.5, (low[0], high[0]), ends)
     corners = outline.clipped(body.corners, np.r_[ends[0], low[1]], np.r_[ends[1], high[1]])
     return replace(body, corners=corners)
+
+
+def _crossing(scene: Scene, body: Volume) -> float:
+    """Where a stage or a pair of arms as wide as a long body stands on it; else its altar end."""
+    for other in scene.bodies:
+        (length, width), offset = other.size, abs(other.center[1] - body.center[1])
+        square = 0.8 * body.size[1] < length < 1.2 * body.size[1] and width > 0.8 * body.size[1]
+        if (
+            other is not body
+            and square
+            and other.boxy
+            and offset < 1.5
+            and holds(body, other.center)
+        ):
+            return float(other.center[0])
+    return float(body.corners[:, 0].max())
+
+
+def _without_apse(body: Volume) -> Volume:
+    """A long plan that is rounded at the altar end alone, without that end."""
+    low, high = body.corners.min(0), body.corners.max(0)
+    if not is_rounded(body.corners, low[0]) or body.size[0] < 1.2 * body.size[1]:
+        return body
+    full = body.corners[np.abs(body.corners[:, 1] - body.center[1]) > body.size[1] / 2 - 0.3, 0]
+    if not len(full) or high[0] - full.max() < full.min() - low[0] + 0.15 * body.size[1]:
+        return body
+    high[0] = full.max() + (full.min() - low[0]) * (body.size[0] < 1.7 * body.size[1])
+    return replace(body, corners=outline.clipped(body.corners, low, high))
 
 
 def _as_main(scene: Scene, main: Volume) -> float:
@@ -111,8 +141,11 @@ def _as_main(scene: Scene, main: Volume) -> float:
     widest = max((crown.radius for crown in scene.crowns), default=1.0)
     crowned = 1.0 + crowns[0].radius / widest if crowns else 0.0
     across = max(0.0, np.log(width / length) - 0.2)
+    walled = 1.5 * np.log(np.clip(main.walled, 0.25, 0.6))
+    # A tall upper storey is a main space within its galleries; a low one is only a base.
+    standing = 0.5 if main.grounded else -3.0 * (main.top < 1.55 * main.foot)
     bulk = 3.0 * np.log(min(length, width)) + 1.5 * np.log(max(main.top, 5.0))
-    return float(bulk + crowned - 2.0 * across + 0.7 * main.grounded)
+    return float(bulk + crowned - 2.0 * across + standing + walled)
 
 
 def _as_altar(scene: Scene, main: Volume) -> float:
@@ -130,6 +163,7 @@ def _as_altar(scene: Scene, main: Volume) -> float:
         body.grounded
         and body.corners[:, 0].max() > max(face + 0.5, front - 1.5)
         and abs(body.center[1] - y) < 0.2 * width
+        and not body.porous
         and is_rounded(body.corners, max(face, x))
         for body in scene.bodies
     )

@@ -22,6 +22,10 @@ PEAK_M = 1.4
 PEAK_AREA_M2 = 70.0
 """The largest section of a dome that far below its top; a ridge's is larger or longer."""
 
+WIDEST_DOME_M = 8.0
+"""A radius."""
+
+WIDEST_STAGE_M = 9.0
 MOST_CROWNS = 24
 
 
@@ -45,16 +49,50 @@ def is_tier(volume: Volume) -> bool:
     return not volume.grounded and not volume.boxy and volume.size.max() < 1.3 * volume.size.min()
 
 
+def is_stage(volume: Volume, crowns: Sequence[Crown]) -> bool:
+    """Whether a volume is a square on top of another, about the axis of one dome alone."""
+    over = [c for c in crowns if c.peaked and outline.beyond(volume.corners, c.center[None])[0] < 0]
+    square = volume.size.max() < 1.06 * volume.size.min() + 0.3
+    centred = len(over) == 1 and np.hypot(*(over[0].center - volume.center)) < 0.6
+    return bool(not volume.grounded and square and centred and volume.size.max() < WIDEST_STAGE_M)
+
+
+def _carried(tier: Volume, bodies: Sequence[Volume]) -> bool:
+    """Whether a tier stands wholly on a lower volume, and clear of that one's broken walls."""
+    under = [body for body in bodies if body.top < tier.top - 0.9]
+    gaps = [outline.beyond(body.corners, tier.corners) for body in under]
+    return bool(gaps) and float(np.min(gaps, axis=0).max()) < 0.7 and not tier.porous
+
+
+def _widened(crown: Crown, envelope: Envelope, bodies: Sequence[Volume]) -> Crown:
+    """A peak with the radius at which the building falls away most steeply on all sides of it."""
+    under = [b.top for b in bodies if outline.beyond(b.corners, crown.center[None])[0] < 0]
+    radii = np.arange(0.25, WIDEST_DOME_M, 0.25)
+    ring = plans.circle(1.0, 24)
+    places = (radii[:, None, None] * ring + crown.center).reshape(-1, 2)
+    heights = envelope.filled[envelope.grid.index(places)].reshape(len(radii), -1)
+    heights = np.maximum(np.quantile(heights, 0.3, axis=1), max(under, default=0.0))
+    drops = (heights[:-2] - heights[2:]) * (radii[1:-1] > 0.7)
+    if drops.max() < 1.5:
+        return crown
+    radius = radii[np.flatnonzero(drops > max(1.5, 0.6 * drops.max()))[-1] + 1]
+    return replace(crown, corners=plans.circle(max(radius, crown.radius), 16) + crown.center)
+
+
 def find_crowns(cloud: Cloud, envelope: Envelope, volumes: Sequence[Volume]) -> list[Crown]:
     crowns = _peaks(cloud, envelope)
-    for tier in sorted(filter(is_tier, volumes), key=lambda volume: volume.size.max()):
+    tiers = [v for v in volumes if is_tier(v) or is_stage(v, crowns)]
+    bodies = [v for v in volumes if v not in tiers and (v.grounded or v.boxy)]
+    crowns = [_widened(crown, envelope, bodies) for crown in crowns]
+    for tier in sorted(tiers, key=lambda volume: volume.size.max()):
         gaps = [float(np.hypot(*(crown.center - tier.center))) for crown in crowns]
         if gaps and min(gaps) < 0.3 * tier.size.max():
             index = int(np.argmin(gaps))
             crown = crowns[index]
             foot, top = min(crown.foot, tier.foot), max(crown.top, tier.top)
-            crowns[index] = replace(crown, corners=tier.corners, foot=foot, top=top)
-        elif tier.top - tier.foot >= 1.0 and tier.size.min() > 1.5:
+            corners = tier.corners if tier.size.max() > 1.9 * crown.radius else crown.corners
+            crowns[index] = replace(crown, corners=corners, foot=foot, top=top)
+        elif tier.top - tier.foot >= 1.0 and tier.size.min() > 1.5 and _carried(tier, bodies):
             crowns.append(Crown(tier.center, tier.corners, tier.foot, tier.top, peaked=False))
     return sorted(crowns, key=lambda crown: -crown.radius)[:MOST_CROWNS]
 

@@ -23,6 +23,9 @@ UPRIGHT = 0.25
 DOORWAY_M = 2.4
 """A gap in a wall up to this wide does not open the inside to the outside."""
 
+WALLED_OF_16 = 12
+"""A place is in a room if it has walls in this many of sixteen directions."""
+
 STUMP_M = 2.8
 """Nothing lower than this is a roof or an eave."""
 
@@ -40,7 +43,7 @@ class Envelope:
         top: the highest point in each cell.
         footprint: what its walls and roofs enclose.
         filled: `top`, with each hollow filled to its rim: the least height that it had.
-        ceiling: the greatest height that it can have had; `UNKNOWN` where the top is lost or unseen.
+        ceiling: the greatest height that it can have had; `UNKNOWN` if its top is lost or unseen.
         closed: whether the remains enclose the footprint, which is otherwise their bounding box.
     """
 
@@ -62,7 +65,7 @@ def envelope_of(cloud: Cloud) -> Envelope:
     cell = max(CELL_M, float(np.ptp(points[:, :2], axis=0).max()) / MOST_CELLS)
     grid = Grid.around(points, cell, DOORWAY_M + 1)
     top = grid.highest(points)
-    footprint, closed = _footprint(grid, top > 0)
+    footprint, closed = _footprint(grid, top)
     filled = _fill_hollows(ndimage.grey_closing(top, size=3)) * footprint
 
     ceiling = np.where(footprint, UNKNOWN, 0.0)
@@ -70,6 +73,7 @@ def envelope_of(cloud: Cloud) -> Envelope:
     roofs = ndimage.grey_closing(roofs, size=3)
     # The ragged top of a wall has normals of every direction, but is too narrow to be a roof.
     seen = ndimage.binary_opening(roofs > STUMP_M, np.ones((grid.window(1.2),) * 2))
+    seen = grid.grown(seen, 1.5) & (roofs > STUMP_M)
     eaves = ndimage.maximum_filter(_eaves(grid, top), grid.window(1.0))
     highest = np.maximum(ndimage.maximum_filter(top, 3), filled)
     known = footprint & (seen | (eaves > 0))
@@ -77,7 +81,8 @@ def envelope_of(cloud: Cloud) -> Envelope:
     return Envelope(grid, top, footprint, filled, ceiling, closed)
 
 
-def _footprint(grid: Grid, occupied: Array) -> tuple[Array, bool]:
+def _footprint(grid: Grid, top: Array) -> tuple[Array, bool]:
+    occupied = top > 0
     tight = ndimage.binary_fill_holes(ndimage.binary_closing(occupied, np.ones((3, 3))))
     footprint = tight
     for gap in (DOORWAY_M, 2 * DOORWAY_M):
@@ -87,11 +92,38 @@ def _footprint(grid: Grid, occupied: Array) -> tuple[Array, bool]:
         rooms = ndimage.binary_fill_holes(bridged) & ~bridged
         rooms = grid.grown(rooms, gap * 0.71) & grid.shrunk(bridged | rooms, gap / 2)
         footprint = ndimage.binary_fill_holes(footprint | rooms[crop])
+    footprint = _with_breached_rooms(grid, footprint, top)
     corners = outline.hull(grid.centers(occupied))
     if len(corners) and grid.shrunk(footprint, 1.0).sum() > 0.25 * grid.inside(corners).sum():
         return footprint, True
     cells = grid.centers(occupied)
     return grid.inside(outline.between(cells.min(0) - 0.01, cells.max(0) + 0.01), grid.cell), False
+
+
+def _with_breached_rooms(grid: Grid, footprint: Array, top: Array) -> Array:
+    """Add the large places that low or thin walls surround on most sides."""
+    walled = np.zeros(grid.shape, int)
+    for degrees in (0, 22.5, 45, 67.5):
+        turned = ndimage.rotate(footprint, degrees, order=0)
+        hits = sum(
+            np.flip(np.maximum.accumulate(np.flip(turned, flip), axis), flip).astype(np.uint8)
+            for axis in (0, 1)
+            for flip in ((), axis)
+        )
+        back = ndimage.rotate(hits, -degrees, order=0)
+        i, j = (np.array(back.shape) - grid.shape) // 2
+        walled += back[i : i + grid.shape[0], j : j + grid.shape[1]]
+    rooms, count = ndimage.label((walled >= WALLED_OF_16) & ~footprint)
+    roofed = grid.grown(grid.shrunk(top > STUMP_M, 0.8), 1.5)
+    for label in np.flatnonzero(
+        np.bincount(rooms.ravel(), minlength=count + 1) * grid.cell**2 > 30
+    ):
+        room = rooms == label
+        rim = grid.grown(room, 0.6) & footprint
+        if label and grid.shrunk(room, 2.0).any() and roofed[rim].mean() < 0.6:
+            wide = grid.grown(room, 3.0) & (walled >= WALLED_OF_16 - 3)
+            footprint = footprint | wide & grid.inside(outline.hull(grid.centers(rim)))
+    return np.asarray(ndimage.binary_fill_holes(footprint))
 
 
 def _fill_hollows(top: Array) -> Array:

@@ -12,9 +12,9 @@ from kupol.model.cloud import Cloud
 from kupol.model.hashes import Hashes, TemplateMatch
 from kupol_matcher.construction import construction_posterior
 from kupol_matcher.core import Scene, find_core
-from kupol_matcher.crowns import find_crowns, is_tier
-from kupol_matcher.envelope import STUMP_M, UNKNOWN, Envelope, envelope_of
-from kupol_matcher.pieces import cut_back
+from kupol_matcher.crowns import find_crowns, is_stage, is_tier
+from kupol_matcher.envelope import STUMP_M, Envelope, envelope_of
+from kupol_matcher.pieces import crossed, cut_back
 from kupol_matcher.roles import name_cells
 from kupol_matcher.scoring import Walls
 from kupol_matcher.symmetry import SYMMETRIC, find_mirrors, mirrored
@@ -42,16 +42,20 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
         envelope = envelope_of(aligned)
 
     volumes = find_volumes(Walls.of(aligned, envelope))
-    bodies = tuple(volume for volume in volumes if _is_body(volume)) or _whole(cloud, envelope)
     crowns = tuple(find_crowns(aligned, envelope, volumes))
+    bodies = tuple(v for v in volumes if _is_body(v) and not is_stage(v, crowns))
+    bodies = bodies or _whole(cloud, envelope)
     scene = Scene(bodies, crowns, envelope.grid.centers(envelope.footprint))
     core = find_core(scene, mirrors, _altar_priors(cloud, hashes, match))
 
     back = -90.0 * core.quarter
     scene = scene.turned(back)
-    heights = np.c_[scene.footprint, envelope.filled[envelope.footprint]][::3]
+    heights = np.c_[scene.footprint, envelope.filled[envelope.footprint]]
     pieces = cut_back(core.main, scene.bodies, heights)
-    cells = name_cells(core.main, pieces, scene, lambda body: _broken(envelope, body, -back))
+    main, transept = core.main, np.zeros((0, 2))
+    if not _broken(envelope, main, -back) or main.top > 0.7 * main.size.min():
+        main, transept, pieces = crossed(main, pieces)
+    cells = name_cells(main, transept, pieces, scene, lambda body: _broken(envelope, body, -back))
     mirror = mirrors[1 - core.quarter % 2]
     mirror_y = float(turn(np.eye(2)[mirror.axis] * mirror.at, back)[1])
     return Layout(
@@ -68,7 +72,12 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
 
 def _is_body(volume: Volume) -> bool:
     """Whether a volume is walled from the ground, or is a square stage on top of another."""
-    stage = volume.boxy and volume.size.min() > 2.4 and volume.top - volume.foot > 1.2
+    stage = (
+        volume.boxy
+        and volume.size.min() > 2.4
+        and volume.top - volume.foot > 1.2
+        and volume.walled > 0.35
+    )
     return not is_tier(volume) and (volume.grounded or stage)
 
 
@@ -88,12 +97,10 @@ def _altar_priors(cloud: Cloud, hashes: Hashes, match: TemplateMatch) -> Array:
 
 
 def _broken(envelope: Envelope, body: Volume, degrees: float) -> bool:
-    """Whether neither a roof nor a level eave was seen along a good part of its walls."""
+    """Whether it lies open: its roof is lost, or was not seen."""
     corners, grid = turn(body.corners, degrees), envelope.grid
-    rim = grid.inside(corners) & ~grid.inside(corners, -0.6)
-    ceilings = envelope.ceiling[rim & (envelope.top < body.top + 3)]
-    capped = (ceilings < UNKNOWN) & (ceilings > body.top - 1.5)
-    return bool(body.top < STUMP_M or (len(capped) and capped.mean() < 0.3))
+    inner = envelope.top[grid.inside(corners, -min(1.2, 0.3 * body.size.min()))]
+    return bool(body.top < STUMP_M or (len(inner) and np.mean(inner > STUMP_M) < 0.3))
 
 
 def _lost_share(cloud: Cloud, envelope: Envelope) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import shapely
@@ -24,6 +25,8 @@ LEAST_PIECE_M2 = 0.6
 def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array) -> list[Volume]:
     """The pieces of every body, tallest first. `heights` holds x, y, z samples of the envelope."""
     ridges = [_ridge(body, bodies, heights) for body in bodies]
+    if (end := _narrow_end(main, bodies, heights)) is not None:
+        bodies, ridges = [*bodies, end], [*ridges, end.top + 2.5]
     done, pieces = [(main, main.top + 1.0)], []
     for index in np.argsort(-np.array(ridges), kind="stable"):
         body = bodies[index]
@@ -39,12 +42,90 @@ def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array) -> list[Vol
                 corners = outline.clipped(body.corners, bounds[0] - reach, bounds[1] + reach)
                 pieces.append(replace(body, corners=corners))
                 done.append((pieces[-1], ridges[index]))
+    return _merged(main, pieces)
+
+
+def _narrow_end(main: Volume, bodies: Sequence[Volume], cells: Array) -> Volume | None:
+    """The square in which the west end finishes, if it is only the tail of some longer plan."""
+    west = cells[:, 0].min()
+    tip = cells[cells[:, 0] < west + 2, 1]
+    low, high = tip.min(), tip.max()
+    wider = cells[(cells[:, 1] < low - 0.8) | (cells[:, 1] > high + 0.8), 0]
+    east = float(wider.min(initial=main.corners[:, 0].min()))
+    if not (high - low > 3 and 0.6 < (east - west) / (high - low) < 1.6):
+        return None
+    middle = np.array([[(west + east) / 2, (low + high) / 2]])
+    over = [b for b in bodies if b.grounded and outline.beyond(b.corners, middle)[0] < 0]
+    if not over or any(body.corners[:, 0].max() < east + 2 for body in over):
+        return None
+    body = max(over, key=lambda body: body.top)
+    east = min(east, west + 1.1 * (high - low))
+    corners = outline.clipped(body.corners, np.array([west - 1, low]), np.array([east, high]))
+    return replace(body, corners=outline.between(corners.min(0), corners.max(0)))
+
+
+def _merged(main: Volume, pieces: list[Volume]) -> list[Volume]:
+    """Join pieces of one height that together make one convex plan, as a refectory's aisles do."""
+    for a, b in combinations(pieces, 2):
+        if abs(a.top - b.top) > 0.6 or min(a.center[0], b.center[0]) > main.center[0]:
+            continue
+        group = [p for p in pieces if abs(p.top - a.top) <= 0.6 and _abreast(p, a)]
+        for members in ([a, b], group) if _abreast(a, b) else ():
+            union = shapely.union_all([shapely.Polygon(p.corners) for p in members])
+            if isinstance(union, shapely.Polygon) and union.convex_hull.area < 1.03 * union.area:
+                whole = replace(
+                    max(members, key=lambda p: p.size.prod()), corners=outline.corners_of(union)
+                )
+                return _merged(main, [whole, *(p for p in pieces if p not in members)])
     return pieces
+
+
+def _abreast(a: Volume, b: Volume) -> bool:
+    return bool(abs(a.center[0] - b.center[0]) < 0.25 * max(a.size[0], b.size[0]))
+
+
+def crossed(main: Volume, pieces: Sequence[Volume]) -> tuple[Volume, Array, list[Volume]]:
+    """The main space with the arms that are as high as it is, its transept, and the rest."""
+    reach = 0.12 * main.size.min()
+    low, high = main.corners.min(0), main.corners.max(0)
+    level = [
+        p for p in pieces if p.boxy and p.grounded and not p.porous and abs(p.top - main.top) < 1.1
+    ]
+    arms = [
+        [
+            p
+            for p in level
+            if abs(p.center - main.center)[1 - axis] < 0.8
+            and p.size[axis] > reach + OVERLAP_M
+            and abs(p.center - main.center)[axis] - p.size[axis] / 2 < main.size[axis] / 2
+            and p.size[1 - axis] > 0.85 * main.size.min()
+            and p.size[1 - axis] < main.size[1 - axis] + 0.6
+        ]
+        for axis in (0, 1)
+    ]
+    bars = [np.vstack([p.corners for p in own] + [low, high]) for own in arms]
+    for axis, own in enumerate(arms):
+        if len(own) == 2:
+            bars[axis][:, 1 - axis] = bars[axis][:, 1 - axis].clip(
+                *np.sort(own[0].corners[:, 1 - axis])[[0, -1]]
+            )
+    nave, transept = (outline.between(bar.min(0), bar.max(0)) for bar in bars)
+    overlap = outline.extent(nave) - outline.extent(transept)
+    if (
+        not main.boxy
+        or overlap[0] < 2 * reach
+        or overlap[1] > -2 * reach
+        or len(arms[0]) % 2
+        or len(arms[1]) % 2
+    ):
+        return main, np.zeros((0, 2)), list(pieces)
+    rest = [piece for piece in pieces if piece not in arms[0] + arms[1]]
+    return replace(main, corners=nave), transept, rest
 
 
 def _ridge(body: Volume, bodies: Sequence[Volume], heights: Array) -> float:
     """About how high its own roof reaches."""
-    own = heights[outline.beyond(body.corners, heights) < 0]
+    own = heights[::5][outline.beyond(body.corners, heights[::5]) < 0]
     for other in bodies:
         if other.top > body.top + 2:
             own = own[outline.beyond(other.corners, own) > 1]

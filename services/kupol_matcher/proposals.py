@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import combinations
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from kupol.arrays import Array, at_most, turn
+from kupol.arrays import Array, at_most, summits, turn
 from kupol.geometry import outline
 from kupol.model import plans
 from kupol_matcher.scoring import LAYER_M, Walls
@@ -55,6 +55,19 @@ def rectangles(walls: Walls) -> Iterator[Array]:
                 yield plans.octagon(length, width, share * min(length, width)) + (low + high) / 2
 
 
+def cut_corners(rectangle: Array) -> Iterator[Array]:
+    """The rectangle with two neighbouring corners, or all four, cut off."""
+    center, size = outline.middle(rectangle), outline.extent(rectangle)
+    for share in (0.1, 0.15, 0.2, 0.25, 0.3):
+        cut = share * size.min()
+        if cut < 0.6:
+            continue
+        yield plans.octagon(size[0], size[1], cut) + center
+        for facing in (0, 90, 180, 270):
+            length, width = size if facing % 180 == 0 else size[::-1]
+            yield turn(plans.canted(length, width, cut, cut), facing) + center
+
+
 def _walled(walls: Walls, axis: int, lines: Array, spans: Array) -> Array:
     """Metres of wall, at any height, on each pair of lines within each span across them."""
     points = walls.points[np.abs(walls.normals[:, axis]) > 0.95]
@@ -77,8 +90,10 @@ def _lines(walls: Walls, axis: int) -> list[float]:
     cells = walls.envelope.grid.centers(walls.envelope.footprint)[:, axis]
     edges = np.arange(cells.min() - 1, cells.max() + 1, 0.1)
     counts = ndimage.gaussian_filter1d(np.histogram(values, edges)[0].astype(float), 1.0)
-    peaks, found = signal.find_peaks(counts, prominence=4, distance=4)
-    lines = list(edges[peaks[np.argsort(-found["prominences"])[:MOST_LINES]]] + 0.05)
+    peaks = summits(counts, 3)
+    rises = (counts - ndimage.minimum_filter1d(counts, 11))[peaks]
+    peaks = peaks[np.argsort(-rises, kind="stable")[: min(MOST_LINES, int((rises > 4).sum()))]]
+    lines = list(edges[peaks] + 0.05)
     for end in (cells.min(), cells.max()):
         if all(abs(end - line) > 0.6 for line in lines):
             lines.append(end)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.model.cells import Cell
 from kupol.model.naming import compass, crown_role, roof_id, unused
@@ -17,15 +18,28 @@ from kupol_matcher.crowns import Crown
 from kupol_matcher.volumes import Volume
 
 ROOF_ROOM_M = 2.0
+PORCH_M = 5.0
+"""A walled porch is no wider than this; a wider one is a room."""
+
+PIER_M = 2.8
+"""An annex no larger than this is a buttress, a pilaster or a column, and has no roof."""
 
 
 def name_cells(
-    main: Volume, pieces: Sequence[Volume], scene: Scene, broken: Callable[[Volume], bool]
+    main: Volume,
+    transept: Array,
+    pieces: Sequence[Volume],
+    scene: Scene,
+    broken: Callable[[Volume], bool],
 ) -> list[Cell]:
     """Cells for the main space, every other volume, their roofs, and the crowns."""
+    nave = main.corners
+    if len(transept):
+        main = replace(main, corners=outline.hull(np.vstack([nave, transept])))
     whole = replace(scene, bodies=(main, *pieces))
     named: dict[str, Volume] = {"main_space": main}
-    cells = [_walled("main_space", "main_space", main, "", broken(main))]
+    first = _walled("main_space", "main_space", main, "", broken(main))
+    cells = [replace(first, outline=nave, transept=transept)]
     ordered = sorted(pieces, key=lambda piece: -outline.area(piece.corners))
     towers = _tower(main, ordered, whole, broken)
     apses = _apses(main, ordered)
@@ -42,7 +56,9 @@ def name_cells(
         named[name] = piece
         cells.append(_walled(name, kind, piece, "", broken(piece)))
     cells = _linked(cells, named)
-    roofs = [_roof(cell) for cell in cells]
+    roofs = [
+        _roof(cell) for cell in cells if cell.kind != "annex" or cell.box.size[:2].max() > PIER_M
+    ]
     crowns: list[Cell] = []
     for crown in scene.crowns:
         crowns.append(_crown(crown, named, [cell.id for cell in crowns]))
@@ -99,6 +115,7 @@ def _apses(main: Volume, pieces: Sequence[Volume]) -> list[Volume]:
         piece
         for piece in pieces
         if piece.grounded
+        and not (piece.porous and piece.boxy)
         and piece.corners[:, 0].max() > face + 0.4
         and piece.corners[:, 0].min() > main.center[0]
         and abs(piece.center[1] - main.center[1]) < 0.5 * main.size[1]
@@ -125,16 +142,23 @@ def _role(main: Volume, piece: Volume, scene: Scene) -> tuple[str, str]:
     if holds(main, piece.center, -1.0):
         return ("main_base" if piece.top > main.top else "gallery_annex"), "annex"
     side = compass(offset / main.size)
+    if piece.porous and piece.boxy and piece.size.max() > 3:
+        return f"{side}_portal", "portal"
+    if (
+        side == "west"
+        and _on_axis(main, piece)
+        and piece.size[1] > max(0.33 * main.size[1], PORCH_M)
+    ):
+        return "narthex", "narthex"
     if not piece.grounded or piece.size.max() < 2.5 or not piece.boxy:
         return f"{side}_annex", "annex"
     small = outline.area(piece.corners) < 0.3 * outline.area(main.corners)
     if side == "west" and _on_axis(main, piece):
         last = piece.corners[:, 0].min() < scene.footprint[:, 0].min() + 1.5
-        narrow = piece.size[1] < 0.6 * main.size[1]
-        return ("west_portal", "portal") if small and last and narrow else ("narthex", "narthex")
+        return ("west_portal", "portal") if small and last else ("narthex", "narthex")
     centred = np.abs(offset).min() < 0.12 * main.size.min()
     across = piece.size[0 if side in ("north", "south") else 1]
-    if small and centred and across < 0.75 * main.size.max() and side != "east":
+    if small and centred and across < PORCH_M + 0.5 and side != "east":
         return f"{side}_portal", "portal"
     return f"{side}_annex", "annex"
 
@@ -167,15 +191,27 @@ def _roof(walls: Cell) -> Cell:
 
 
 def _crown(crown: Crown, named: dict[str, Volume], taken: Sequence[str]) -> Cell:
-    hosts = [name for name, volume in named.items() if holds(volume, crown.center, 0.3)]
-    host = max(hosts, key=lambda name: named[name].top, default="main_space")
+    hosts = [name for name, volume in named.items() if holds(volume, crown.center, 0.8)]
+    hosts = [name for name in hosts if named[name].size.max() > min(PIER_M, crown.radius)]
+    # Of two hosts that are equally high, a chapel has the better claim than the refectory.
+    host = max(
+        hosts, key=lambda name: named[name].top + 0.7 * ("annex" in name), default="main_space"
+    )
     main = named["main_space"]
     role = crown_role(host, (crown.center - main.center) / main.size)
+    tall = crown.top > max(1.3 * main.top, named[host].top + 3 * crown.radius)
+    if (
+        host.startswith(("narthex", "west"))
+        and tall
+        and crown.radius > 1.5
+        and abs(crown.center[1] - main.center[1]) < 2
+    ):
+        role = "bell_tower"
     foot = min(named[host].top, crown.top - 1.0)
     size = np.r_[2 * crown.radius, 2 * crown.radius, crown.top - foot]
     box = Box(np.r_[crown.center, (foot + crown.top) / 2], size)
     name = unused(f"{role}_dome", taken)
-    return Cell(name, "dome", box, crown.corners, roof_id(host), broken=not crown.peaked)
+    return Cell(name, "dome", box, crown.corners, host, broken=not crown.peaked)
 
 
 def _twinned(cells: list[Cell], main: Volume) -> list[Cell]:

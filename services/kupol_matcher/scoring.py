@@ -16,15 +16,16 @@ LAYER_M = 0.5
 STEP_M = 0.4
 """Between samples along a plan's perimeter."""
 
-DIRECTIONS = 8
+DIRECTIONS = 12
 """Bins of a wall's direction, over half a turn."""
 
 # Gains and costs, in square metres of explained wall.
 UNSEEN_COST = 0.12  # a square metre of wall without points, where the wall may be lost
-DENIED_COST = 0.9  # the same, where the scan shows that nothing stood so high
-AIR_COST = 0.5  # a cubic metre above a roof, or outside the footprint
+DENIED_COST = 1.2  # the same, where the scan shows that the building is lower or set back
+AIR_COST = 0.8  # a cubic metre above a roof, or outside the footprint
 DOUBT_COST = 0.08  # a cubic metre above the rim of a roofless room
 BULK_GAIN = 0.12  # a cubic metre that the building is known to have filled
+LOST_EXPOSURE = 0.3  # what a wall that may be lost counts towards the exposed area
 INNER_GAIN = 0.5  # a square metre of a wall's inner face, seen behind the outer one
 
 
@@ -46,18 +47,19 @@ class Walls:
         normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
         grid = envelope.grid
         layers = np.maximum(points[:, 2] / LAYER_M, 0).astype(int)
-        present = np.zeros((*grid.shape, int(envelope.top.max() / LAYER_M) + 1), np.uint8)
+        present = np.zeros((*grid.shape, int(envelope.top.max() / LAYER_M) + 1), np.uint16)
         turns = np.arctan2(normals[:, 1], normals[:, 0]) / np.pi * DIRECTIONS
         # One bit for each direction, set for the two bins that the normal lies between.
         first = np.floor(turns).astype(int)
-        bits = (1 << first % DIRECTIONS | 1 << (first + 1) % DIRECTIONS).astype(np.uint8)
+        bits = (1 << first % DIRECTIONS | 1 << (first + 1) % DIRECTIONS).astype(np.uint16)
         for out in (-0.7, 0.0, 0.7):
             for aside in (-0.6, 0.6):
                 shift = (out * normals + aside * normals[:, ::-1] * (1, -1)) * grid.cell
                 present[(*grid.index(points[:, :2] + shift), layers)] |= bits
         rim = np.where(envelope.filled > STUMP_M, envelope.filled + 1.5, UNKNOWN)
         hidden = ndimage.minimum_filter(envelope.filled, 3)
-        maps = np.stack([envelope.ceiling, rim, envelope.filled, hidden], axis=-1) / LAYER_M
+        top = ndimage.maximum_filter(envelope.top, 3)
+        maps = np.stack([envelope.ceiling, rim, envelope.filled, hidden, top], axis=-1) / LAYER_M
         return cls(envelope, points, normals, present, maps)
 
     def profile(self, corners: Array, model: Array) -> Array:
@@ -91,21 +93,24 @@ def _profile(corners: Array, cell: float, present: Array, maps: Array, model: Ar
         patch = length * cell / samples * LAYER_M
         for s in range(samples):
             x, y = x0 + dx * (s + 0.5) / samples, y0 + dy * (s + 0.5) / samples
-            if not (1 / cell < x < nx - 1 / cell and 1 / cell < y < ny - 1 / cell):
+            if not (2 / cell < x < nx - 2 / cell and 2 / cell < y < ny - 2 / cell):
                 out[0] -= patch
                 continue
             i, j = int(x), int(y)
             ceiling = maps[int(x - 0.25 * ux), int(y - 0.25 * uy), 0]
             hidden = maps[int(x + 0.7 * ux), int(y + 0.7 * uy), 3]
             bi, bj = int(x - 0.7 * ux), int(y - 0.7 * uy)
+            here = maps[i, j, 4]
+            behind = max(maps[bi, bj, 4], maps[int(x - 1.5 * ux), int(y - 1.5 * uy), 4])
             for layer in range(model[i, j], layers):
                 if present[i, j, layer] & bit:
                     out[0, layer] += patch * (1 + INNER_GAIN * (present[bi, bj, layer] & bit > 0))
                     out[1, layer] += patch
                     out[2, layer] += patch
                 elif layer >= hidden:
-                    out[0, layer] -= patch * (DENIED_COST if layer > ceiling else UNSEEN_COST)
-                    out[2, layer] += patch
+                    denied = layer > ceiling or here + 1 < layer < behind - 1
+                    out[0, layer] -= patch * (DENIED_COST if denied else UNSEEN_COST)
+                    out[2, layer] += patch if denied or layer < here else patch * LOST_EXPOSURE
 
     # The inside, at every second cell each way: changes by layer, summed below.
     air, bulk = np.zeros(layers + 1), np.zeros(layers + 1)

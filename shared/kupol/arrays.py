@@ -45,3 +45,11 @@ def softmax(logs: ArrayLike) -> Array:
     """Probabilities in proportion to exp(logs)."""
     weights = np.exp(np.asarray(logs, dtype=float) - np.max(np.asarray(logs)))
     return np.asarray(weights / weights.sum())
+
+
+def summits(values: Array, apart: int) -> Array:
+    """Indices of the values that are the first greatest within `apart` places either way."""
+    windows = np.lib.stride_tricks.sliding_window_view(
+        np.pad(values, apart, constant_values=-np.inf), 2 * apart + 1
+    )
+    return np.flatnonzero(windows.argmax(1) == apart)

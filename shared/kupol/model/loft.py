@@ -65,10 +65,16 @@ class Loft:
         """(V, 3) vertices and (F, 3) outward-facing triangles of a watertight mesh."""
         rings = self.rings()
         count, corners = rings.shape[:2]
-        _, first, index = np.unique(
-            rings.reshape(-1, 3).round(7) + 0.0, axis=0, return_index=True, return_inverse=True
-        )
-        vertices, index = rings.reshape(-1, 3)[first], index.reshape(count, corners)
+        vertices, index = rings.reshape(-1, 3), np.arange(count * corners)
+        if (
+            self.levels[:, 1:3].min() <= 0
+            or np.abs(np.diff(self.levels, axis=0)).max(1).min() < 1e-7
+        ):
+            _, first, index = np.unique(
+                vertices.round(7) + 0.0, axis=0, return_index=True, return_inverse=True
+            )
+            vertices = vertices[first]
+        index = index.reshape(count, corners)
         after = np.roll(index, -1, axis=1)
         faces = [
             np.stack([index[:-1], after[:-1], after[1:]], axis=-1).reshape(-1, 3),

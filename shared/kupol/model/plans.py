@@ -21,6 +21,13 @@ def octagon(length: float, width: float, chamfer: float) -> Array:
     return np.vstack([half, -half])
 
 
+def canted(length: float, width: float, along: float, across: float) -> Array:
+    """A rectangle with the two corners at its +x end cut back."""
+    x, y = length / 2, width / 2
+    a, b = min(along, 0.99 * length), min(across, 0.49 * width)
+    return np.array([[x - a, -y], [x, b - y], [x, y - b], [x - a, y], [-x, y], [-x, -y]])
+
+
 def polygon(sides: int, apothem: float = 1.0, phase_deg: float = 0.0) -> Array:
     """A regular polygon with a side that faces `phase_deg`."""
     angles = np.radians(phase_deg) + (np.arange(sides) + 0.5) * 2 * np.pi / sides

@@ -1,4 +1,4 @@
-"""Profiles of the dome forms: the radius, as a share of the greatest, by the share of the height."""
+"""Profiles of the dome forms: the share of the greatest radius, by the share of the height."""
 
 from __future__ import annotations
 

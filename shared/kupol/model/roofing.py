@@ -31,7 +31,7 @@ def usual_rise(walls: Part, roof: Roof) -> float:
 
 
 def roof_over(walls: Part, roof: Roof, overhang: float = 0.0) -> tuple[Loft, ...]:
-    """The roof's lofts. Its facing counts from the walls' own turn, and from each bar of a cross."""
+    """The roof's lofts. Its facing counts from the walls' own turn, and from a cross's bars."""
     lofts: tuple[Loft, ...] = ()
     for bar, loft in enumerate(bearing_lofts(walls)):
         placed = replace(roof, facing_deg=roof.facing_deg + loft.yaw_deg + 90 * bar)
@@ -46,7 +46,7 @@ def roof_over(walls: Part, roof: Roof, overhang: float = 0.0) -> tuple[Loft, ...
 
 
 def raised(walls: Part, eave: float) -> Part:
-    """The walls with their top at `eave`. What lies under a portico's entablature stays."""
+    """The walls with their top at `eave`. Columns, plinths and lower stages keep their height."""
 
     def stretched(loft: Loft) -> Loft:
         levels = loft.levels.copy()
@@ -57,4 +57,14 @@ def raised(walls: Part, eave: float) -> Part:
 
     bearing = bearing_lofts(walls)
     rest = [loft if loft.top < eave else stretched(loft) for loft in walls.lofts[len(bearing) :]]
+    if walls.form == "portico" and eave > walls.top:
+        # The columns rise, and carry the entablature up with them.
+        lift, soffit = eave - walls.top, bearing[0].bottom
+        rest = [
+            replace(loft, levels=loft.levels + np.outer((0, lift), np.eye(5)[0]))
+            if loft.top > soffit
+            else loft
+            for loft in rest
+        ]
+        return replace(walls, lofts=(bearing[0].moved(0, 0, lift), *rest))
     return replace(walls, lofts=(*map(stretched, bearing), *rest))
