@@ -1,5 +1,7 @@
+import asyncio
 import threading
 import time
+from contextlib import suppress
 from itertools import pairwise
 
 import pytest
@@ -282,3 +284,18 @@ def test_a_stages_progress_reaches_the_watcher(rig, gate):
     rig.open_door(run)
     job = rig.client.follow(rig.submit(), lambda update: update.progress == 0.25 and gate.set())
     assert job.state == pb.JOB_STATE_DONE
+
+
+def test_a_host_stops_even_if_its_work_swallows_a_cancellation(rig):
+    async def stubborn():
+        with suppress(asyncio.CancelledError):
+            await asyncio.sleep(600)
+        await asyncio.sleep(600)
+
+    async def start_and_stop(host):
+        host.spawn(stubborn(), drain=False)
+        await asyncio.sleep(0)
+        await asyncio.wait_for(host.stop(0), 30)
+        return host.fault
+
+    assert wait(start_and_stop(rig.stage())) == ""

@@ -32,14 +32,12 @@ async def consume(
 ) -> None:
     """Acknowledge each message once it is taken. One that cannot be yet comes again later."""
     async for message in host.bus.messages(stream, name, subject, host.stopping):
-        lease = asyncio.create_task(host.bus.keep_leased(message))
         try:
-            with tracing.span(name, message.headers):
+            with host.bus.leasing(message), tracing.span(name, message.headers):
                 await take(message)
             await quietly(message.ack())
         except Exception as error:
             log.warning("%s: %s", name, reason_of(error))
             await quietly(message.nak(host.settings.pause_s(message.metadata.num_delivered)))
         finally:
-            lease.cancel()
             current_job.set("")

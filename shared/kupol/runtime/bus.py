@@ -6,8 +6,8 @@ import asyncio
 import logging
 import ssl
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TypeVar
 
@@ -23,6 +23,7 @@ from kupol.errors import InputError
 from kupol.runtime import tracing
 from kupol.runtime.faults import UnavailableError, reason_of
 from kupol.runtime.settings import Settings
+from kupol.runtime.threads import wait_for_event
 
 T = TypeVar("T")
 
@@ -140,14 +141,11 @@ class Bus:
             ack_wait=self._settings.lease_s,
             max_ack_pending=-1,
         )
-        stopped = asyncio.create_task(stopping.wait())
-        opened = asyncio.create_task(self._opened.wait())
-        await asyncio.wait((opened, stopped), return_when=asyncio.FIRST_COMPLETED)
-        opened.cancel()
         subscription, made = None, False
 
         async def pull() -> Msg | None:
             nonlocal subscription, made
+            await self._opened.wait()
             try:
                 if not made:
                     await self.js.add_consumer(stream, config)
@@ -164,7 +162,7 @@ class Bus:
                 made = False
                 return None
 
-        pulling = None
+        stopped, pulling = asyncio.create_task(stopping.wait()), None
         try:
             while not stopping.is_set():
                 pulling = asyncio.create_task(pull())
@@ -177,11 +175,21 @@ class Bus:
             if subscription:
                 await quietly(subscription.unsubscribe())
 
-    async def keep_leased(self, message: Msg) -> None:
-        """Put off a message's redelivery until this is cancelled."""
-        while True:
-            await asyncio.sleep(self._settings.lease_s / 4)
-            await quietly(message.in_progress())
+    @contextmanager
+    def leasing(self, message: Msg) -> Iterator[None]:
+        """Put off a message's redelivery for as long as it is worked on."""
+        over = asyncio.Event()
+
+        async def renew() -> None:
+            while not await wait_for_event(over, self._settings.lease_s / 4):
+                await quietly(message.in_progress())
+
+        renewing = asyncio.create_task(renew())
+        try:
+            yield
+        finally:
+            over.set()
+            renewing.cancel()
 
 
 async def quietly(operation: Awaitable[object]) -> None:

@@ -21,6 +21,7 @@ from kupol.runtime.faults import reason_of
 from kupol.runtime.ledger import Ledger
 from kupol.runtime.records import Records
 from kupol.runtime.settings import Settings
+from kupol.runtime.threads import cancel
 
 HEALTH_S = 0.2
 """How often readiness is looked at."""
@@ -103,9 +104,7 @@ class Host:
         closing = [asyncio.create_task(server.stop(drain_s)) for server in self._servers]
         if self._drained and drain_s:
             await asyncio.wait(self._drained, timeout=drain_s)
-        for task in self._drained + self._chores:
-            task.cancel()
-        await asyncio.gather(*self._drained, *self._chores, *closing, return_exceptions=True)
+        await asyncio.gather(*map(cancel, self._drained + self._chores), *closing)
         await self.balancer.close()
         if self._uses_bus:
             await self.bus.close()

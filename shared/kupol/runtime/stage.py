@@ -57,11 +57,10 @@ class _Worker:
     async def work(self) -> None:
         name, bus = self._stage.name, self._host.bus
         async for message in bus.messages(WORK, name, f"kupol.work.{name}.*", self._host.stopping):
-            lease = asyncio.create_task(bus.keep_leased(message))
             try:
                 event = WorkEvent.FromString(message.data)
                 current_job.set(event.job_id)
-                with tracing.span(f"stage {name}", message.headers):
+                with bus.leasing(message), tracing.span(f"stage {name}", message.headers):
                     delay_s = await self._take_turn(event)
             except (DecodeError, NotFoundError) as error:
                 log.warning("dropped an event: %s", reason_of(error))
@@ -73,7 +72,6 @@ class _Worker:
                 await quietly(message.nak())
                 raise
             finally:
-                lease.cancel()
                 current_job.set("")
             await _settle(message, delay_s)
 

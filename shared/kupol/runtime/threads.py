@@ -53,3 +53,10 @@ async def wait_for_event(event: asyncio.Event, seconds: float) -> bool:
             return await event.wait()
     except TimeoutError:
         return False
+
+
+async def cancel(task: asyncio.Task[None]) -> None:
+    """End a task. Once is not enough: a cancellation that meets NATS's answer is swallowed."""
+    while not task.done():
+        task.cancel()
+        await asyncio.wait([task], timeout=0.1)
