@@ -9,15 +9,18 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
-from kupol_ingest.cells import clusters, highest, share
+from kupol_ingest.cells import bin_points, clusters, highest, near, share
 
 SHEER = 3.5  # rise over run; rubble comes to rest under 1
 FOOT_M = 0.25  # the height of the points that a rise is measured from, at most
+LEAST_M = 0.45  # lower, the rim of a heap is as near to a foot as a face is
 FACE_CELL_M = 0.3
 FACE_M = 2.5  # in plan; a steep stone or the flank of a heap is shorter
 FLAT_SHARE = 0.2  # of a face's points lie on surfaces; of a bush's, far fewer
 TOP_REACH_M = 0.5  # half a wall's thickness
-TOP_DIP_M = 0.1  # a wall's top is not lower than its face by more
+FACE_SKIN_M = 0.05  # in plan, between the points of one face
+STUMP_TOP_M = 2.0  # a higher face is never taken for rubble
+TOP_DIP_M = 0.2  # a wall's top is not lower than its face by more
 
 
 def find_stumps(points: Array, heights: Array, flat: Array, feet: Array) -> Array:
@@ -30,13 +33,15 @@ def find_stumps(points: Array, heights: Array, flat: Array, feet: Array) -> Arra
         return stumps
     plan = points[:, :2]
     run = cKDTree(feet, balanced_tree=False, compact_nodes=False).query(plan)[0]
-    rows = np.flatnonzero(heights - FOOT_M > SHEER * run)
+    rows = np.flatnonzero((heights - FOOT_M > SHEER * run) & (heights > LEAST_M))
     face = clusters(plan[rows], FACE_CELL_M)
     length = np.hypot(*(highest(face, axis) + highest(face, -axis) for axis in plan[rows].T))
     rows = rows[(length[face] > FACE_M) & (share(face, flat[rows]) > FLAT_SHARE)]
     if not len(rows):
         return stumps
-    gaps, nearest = cKDTree(plan[rows]).query(plan, 6, distance_upper_bound=TOP_REACH_M)
-    face_top = np.append(heights[rows], 0)[nearest].max(axis=1)
-    on_top = np.isfinite(gaps[:, 0]) & (heights > face_top - TOP_DIP_M)
-    return np.asarray(on_top | (gaps[:, 0] < TOP_DIP_M / 2))
+    cells = bin_points(plan[rows], FACE_CELL_M)
+    nearest = cKDTree(cells.mean(plan[rows])).query(plan, 4, distance_upper_bound=TOP_REACH_M)[1]
+    face_top = np.append(highest(cells.of, heights[rows]), 0)[nearest].max(axis=1)
+    on_top = (face_top > 0) & (heights > face_top - TOP_DIP_M)
+    on_face = (face_top < STUMP_TOP_M) & near(plan, plan[rows], FACE_SKIN_M)
+    return np.asarray(on_top | on_face)

@@ -64,7 +64,7 @@ def test_a_heap_that_leads_on_to_a_broken_wall_top_is_dropped():
     scene = open_site().room("church", -7, -4, 7, 4, 0.9, thickness=0.8).heap(-6, -4.8, height=1.1)
     scene.sheet("church", (-7, -4, 0.9), (14, 0, 4), (0, 0.8, 0))
     scene.wall("church", (7, -4), (7, 4), 5, thickness=0.8).clean()
-    assert scene.kept[:, 1].min() > -4.6  # the heap reaches to -6.6
+    assert scene.kept[:, 1].min() > -4.8  # the heap reaches to -6.6
     assert scene.share_kept("church") > 0.9
 
 

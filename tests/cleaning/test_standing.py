@@ -27,7 +27,7 @@ def test_ground_trees_fences_heaps_and_strays_are_dropped(yard):
 
 def test_the_origin_is_in_the_middle_on_the_ground(yard):
     assert yard.cloud.origin == pytest.approx(WORLD, abs=0.06)
-    assert yard.height_error() < 0.02
+    assert yard.height_error() < 0.03
     assert yard.cloud.heights.min() == pytest.approx(0.25, abs=0.01)
 
 

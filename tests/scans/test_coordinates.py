@@ -68,7 +68,16 @@ def test_unit_keys_overrule_a_metric_code(tmp_path):
 
 
 def test_a_transverse_mercator_spelled_out_in_keys_is_understood(tmp_path):
-    keys = {1024: 1, 2048: 4326, 3072: 32767, 3075: 1, 3080: 39.0, 3082: 5e5, 3092: 0.9996}
+    keys = {
+        1024: 1,
+        2048: 4326,
+        3072: 32767,
+        3075: 1,
+        3080: 39.0,
+        3082: 5e5,
+        3092: 0.9996,
+        4096: 5705,
+    }
     crs = survey(las(tmp_path / "a.las", POINTS, records=geokeys(keys))).crs
     assert moved(POINTS, crs, 32637) == pytest.approx(POINTS, abs=1e-4)
 
@@ -78,6 +87,15 @@ def test_degrees_and_web_mercator_are_projected_true_to_scale(tmp_path, code, sc
     path = las(tmp_path / "a.las", moved(POINTS, 32637, code), records=wkt(CRS(code)), scale=scale)
     assert read(path) == pytest.approx(POINTS, abs=0.001)
     assert survey(path).crs == "EPSG:32637"
+
+
+def test_degrees_keep_their_datum_and_their_heights(tmp_path):
+    degrees = moved(POINTS, 32637, 4326)
+    path = las(
+        tmp_path / "a.las", degrees, records=wkt(CRS("EPSG:4284+5705")), scale=(1e-9, 1e-9, 1e-3)
+    )
+    names = [part.name for part in CRS(survey(path).crs).sub_crs_list]
+    assert names == ["Pulkovo 1942 / UTM zone 37N", "Baltic 1977 height"]
 
 
 def test_geocentric_coordinates_are_stood_upright(tmp_path):

@@ -83,7 +83,8 @@ def in_unit(crs: CRS, metres: float) -> CRS:
 def combine(horizontal: CRS, vertical: CRS | None) -> CRS:
     if vertical is None:
         return horizontal
-    return CompoundCRS(f"{horizontal.name} + {vertical.name}", [horizontal.to_2d(), vertical])
+    flat = CRS(horizontal.to_wkt()).to_2d()  # the method fails on pyproj's own subclasses
+    return CompoundCRS(f"{horizontal.name} + {vertical.name}", [flat, vertical])
 
 
 def crs_text(crs: CRS) -> str:

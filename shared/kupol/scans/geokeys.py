@@ -88,10 +88,10 @@ def _horizontal(keys: Keys, unit_m: float) -> CRS | None:
     east, north = unit_m * first(3086, 3082), unit_m * first(3087, 3083)
     if keys.get(METHOD) == TRANSVERSE_MERCATOR:
         mercator = TransverseMercatorConversion(latitude, longitude, east, north, first(3092) or 1)
-        return ProjectedCRS(mercator, "Transverse Mercator", geodetic_crs=geodetic)
+        return CRS(ProjectedCRS(mercator, "Transverse Mercator", geodetic_crs=geodetic).to_wkt())
     if keys.get(METHOD) == LAMBERT_TWO_PARALLELS:
         lambert = LambertConformalConic2SPConversion(
             first(3078), first(3079), latitude, longitude, east, north
         )
-        return ProjectedCRS(lambert, "Lambert Conformal Conic", geodetic_crs=geodetic)
+        return CRS(ProjectedCRS(lambert, "Lambert Conformal Conic", geodetic_crs=geodetic).to_wkt())
     return None

@@ -104,4 +104,4 @@ def _true_to_scale(crs: CRS, middle: Array) -> CRS:
     if geodetic.equals(CRS.from_epsg(4326), ignore_axis_order=True):
         return CRS.from_epsg((32600 if half == "N" else 32700) + zone)
     name = f"{geodetic.name} / UTM zone {zone}{half}"
-    return ProjectedCRS(UTMConversion(str(zone), half), name, geodetic_crs=geodetic)
+    return CRS(ProjectedCRS(UTMConversion(str(zone), half), name, geodetic_crs=geodetic).to_wkt())
