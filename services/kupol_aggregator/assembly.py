@@ -35,12 +35,13 @@ def aggregate(cloud: Cloud, proposal: Proposal, options: Options) -> Reconstruct
         join(fit_jointly(church.parts, twins, layout.mirror_y is not None))
         for church in proposal.churches
     ]
-    audits = [audit(parts, evidence, losses) for parts in joined]
+    audits = [audit(parts, skin, evidence, losses) for parts, skin in joined]
+    parts, skin = joined[0]
     best, *rivals = (
         replace(church, parts=tuple(part.turned(layout.altar_deg) for part in checked.parts))
         for church, checked in zip(proposal.churches, audits, strict=True)
     )
-    vertices, faces = losses.fabric(audits[0].skin, joined[0], evidence.scanned)
+    vertices, faces = losses.fabric(skin, parts, evidence.scanned)
     explained = audits[0].explained_share
     return Reconstruction(
         church=best,
@@ -51,7 +52,7 @@ def aggregate(cloud: Cloud, proposal: Proposal, options: Options) -> Reconstruct
         origin=cloud.origin,
         crs=cloud.crs,
         explained_share=explained,
-        missing_volume_m3=losses.volume(joined[0]),
+        missing_volume_m3=losses.volume(parts),
         lost_vertices=turn(vertices, layout.altar_deg),
         lost_faces=faces,
         steps=growth.steps,

@@ -49,13 +49,11 @@ class Evidence:
 @dataclass(frozen=True, eq=False)
 class Audit:
     parts: tuple[Part, ...]
-    skin: Skin
     explained_share: float
 
 
-def audit(parts: Sequence[Part], evidence: Evidence, losses: Losses) -> Audit:
+def audit(parts: Sequence[Part], skin: Skin, evidence: Evidence, losses: Losses) -> Audit:
     """The parts with their status, residual and areas, less those that others hide wholly."""
-    skin = skin_of(parts)
     density = min(SAMPLES_PER_M2, MOST_SAMPLES / skin.area)
     samples, normals, owners = skin.sample(density)
     outside = (normals[:, 2] > -0.99) | (samples[:, 2] > 0.1)
@@ -96,7 +94,7 @@ def audit(parts: Sequence[Part], evidence: Evidence, losses: Losses) -> Audit:
     kept = [replace(part, parent=_kept_parent(part.id, parents, ids)) for part in kept]
     # A wall's inner face is explained by the wall.
     inner = (distances < 0) & (distances > -1.3) & (np.abs(cloud.normals[evidence.sample, 2]) < 0.3)
-    return Audit(tuple(kept), skin, float((on_model | inner).mean()))
+    return Audit(tuple(kept), float((on_model | inner).mean()))
 
 
 def _kept_parent(name: str, parents: dict[str, str], kept: set[str]) -> str:

@@ -9,33 +9,36 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from kupol.arrays import turn
+from kupol.export.meshes import shells, volume
 from kupol.geometry import outline
 from kupol.geometry.distance import signed_distance
-from kupol.model import shapes
+from kupol.model import plans, shapes
 from kupol.model.loft import Loft
 from kupol.model.parts import Part
+from kupol.model.solid import Skin, skin_of
 
 GRIP_M = 0.012
 """Two parts are joined if one reaches this far into the other."""
+
+WIDEST_JOINT_M = 1.0
 
 FOOTING_M = 0.3
 """The depth and width of the strip, below the ground, that ties a detached volume to the rest."""
 
 
-def join(parts: Sequence[Part]) -> list[Part]:
+def join(parts: Sequence[Part]) -> tuple[list[Part], Skin]:
     """Extend whatever hangs in the air down to what is under it, and tie up detached volumes."""
     joined = list(parts)
     for index in np.argsort([part.bottom for part in parts], kind="stable"):
         if joined[index].bottom > 0.05:
             joined[index] = _seated(joined[index], joined)
     joined = _tied(joined)
-    ids = {part.id for part in joined}
-    return [
-        part
-        if part.parent in ids or part.id == "main_space"
-        else replace(part, parent="main_space")
-        for part in joined
-    ]
+    skin = skin_of(joined)
+    if (propped := _propped(joined, skin)) is not None:
+        joined, skin = propped, skin_of(propped)
+    ids = {"", *(part.id for part in joined)}
+    return [p if p.parent in ids else replace(p, parent="main_space") for p in joined], skin
 
 
 def _seated(part: Part, parts: Sequence[Part]) -> Part:
@@ -61,19 +64,50 @@ def _seated(part: Part, parts: Sequence[Part]) -> Part:
 
 def _tied(parts: list[Part]) -> list[Part]:
     standing = [i for i, part in enumerate(parts) if part.bottom <= 0.05]
-    plans = {i: _ground_plan(parts[i]) for i in standing}
+    grounds = {i: _ground_plan(parts[i]) for i in standing}
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(standing)
     for i in standing:
         for j in standing[: standing.index(i)]:
-            overlap = plans[i].intersection(plans[j]).buffer(-GRIP_M / 2).area > 0
-            graph.add_edge(i, j, weight=0.0 if overlap else plans[i].distance(plans[j]) + 1e-3)
+            overlap = grounds[i].intersection(grounds[j]).buffer(-GRIP_M / 2).area > 0
+            graph.add_edge(i, j, weight=0.0 if overlap else grounds[i].distance(grounds[j]) + 1e-3)
     for i, j, edge in nx.minimum_spanning_edges(graph):
         if edge["weight"]:
-            lesser = max(i, j)
-            footing = _footing(plans[i], plans[j])
-            parts[lesser] = replace(parts[lesser], lofts=(*parts[lesser].lofts, footing))
+            lesser, greater = sorted((i, j), key=lambda index: grounds[index].area)
+            parts[lesser] = _reaching(parts[lesser], grounds[lesser], grounds[greater])
     return parts
+
+
+def _reaching(part: Part, plan: shapely.Geometry, other: shapely.Geometry) -> Part:
+    """The part drawn out across a narrow gap to another, or else tied to it below the ground."""
+    near, far = shapely.get_coordinates(shapely.shortest_line(plan, other))
+    gap, loft = float(np.hypot(*(far - near))), part.lofts[0]
+    if gap > WIDEST_JOINT_M:
+        return replace(part, lofts=(*part.lofts, _footing(plan, other)))
+    way = far - near if gap > 1e-6 else shapely.get_coordinates(other.centroid)[0] - loft.center
+    way = turn(way / np.hypot(*way) * (gap + 4 * GRIP_M), -loft.yaw_deg)
+    longer = outline.hull(np.vstack([loft.outline, loft.outline + way]), 0.002)
+    return replace(part, lofts=(replace(loft, outline=longer), *part.lofts[1:]))
+
+
+def _propped(parts: Sequence[Part], skin: Skin) -> list[Part] | None:
+    """The parts with a post and a footing for each piece of their union that is still apart.
+
+    None if the union is one body already.
+    """
+    bodies = sorted((b for b in shells(skin) if volume(b) > 0), key=volume)
+    if len(bodies) < 2:
+        return None
+    main, joined = parts[int(np.bincount(bodies[-1].owners).argmax())], list(parts)
+    anchor = next((p for p in parts if p.id == "main_space"), main).lofts[0].center
+    for body in bodies[:-1]:
+        part = joined[index := int(body.owners[0])]
+        low, high = body.vertices.min(0), body.vertices.max(0)
+        center = (low + high)[:2] / 2
+        post = shapes.prism(center, plans.rectangle(0.1, 0.1), -FOOTING_M, (low + high)[2] / 2)
+        footing = _footing(shapely.Point(center), shapely.Point(anchor))
+        joined[index] = replace(part, lofts=(*part.lofts, post, footing))
+    return joined
 
 
 def _ground_plan(part: Part) -> shapely.Geometry:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from kupol.model.cells import Growth
 from kupol.model.church import Church, Proposal
+from kupol.model.naming import compass, kind_of, roof_id, unused
 from kupol.model.options import Options
 from kupol.model.vocabulary import ABSENT, FREE
 from kupol_automaton import lost_crowns, overrides
@@ -72,8 +73,7 @@ def _complete(standing: Draft, choice: Choice, choices: list[Choice]) -> Draft:
         parts=dict(standing.parts),
         warnings=list(standing.warnings),
     )
-    porch = choice.given.get("bell_tower") == ABSENT
-    if porch:
+    if choice.given.get("bell_tower") == ABSENT:
         draft.parts["bell_tower"] = replace(
             draft.parts["bell_tower"], kind="portal", form="rectangle"
         )
@@ -81,16 +81,29 @@ def _complete(standing: Draft, choice: Choice, choices: list[Choice]) -> Draft:
     if "apse" in draft.settings and "apse" not in draft.parts:
         add_apse(draft)
     lost_crowns.restore_main_crown(draft, presence("base"))
+    lost_crowns.finish_stubs(draft)
     if choice.given.get("dome_count") == "5":
         lost_crowns.restore_lesser_domes(draft, presence("dome_count"))
     lost_crowns.restore_tower(draft, presence("bell_tower"))
     lost_crowns.restore_chapel_domes(draft)
     overrides.apply_dimensions(draft)
-    if porch:
-        draft.parts = {
-            name.replace("bell_tower", "entrance_portal"): replace(
-                part, id=name.replace("bell_tower", "entrance_portal")
-            )
-            for name, part in draft.parts.items()
-        }
+    for name in [part.id for part in draft.parts.values() if part.form == "portico"]:
+        draft.parts[name] = replace(draft.parts[name], kind="portal")
+    _rename_portals(draft)
     return draft
+
+
+def _rename_portals(draft: Draft) -> None:
+    """Name by their side the parts that proved to be portals, and their roofs."""
+    names: dict[str, str] = {}
+    for part in draft.parts.values():
+        if part.kind == "portal" and kind_of(part.id) != "portal":
+            side = compass(part.lofts[0].center - draft.center)
+            names[part.id] = unused(f"{side}_portal", [*draft.parts, *names.values()])
+            names[roof_id(part.id)] = roof_id(names[part.id])
+    draft.parts = {
+        names.get(name, name): replace(
+            part, id=names.get(name, name), parent=names.get(part.parent, part.parent)
+        )
+        for name, part in draft.parts.items()
+    }

@@ -46,6 +46,13 @@ class Draft:
         return self.main.lofts[0].axis(-1)
 
     @property
+    def deck(self) -> Part:
+        """The walls whose roof carries the domes: the main space, or a wide step on top of it."""
+        steps = [self.parts[name] for name in self.priors.storeys if name in self.parts]
+        wide = [step for step in steps if step.value("width_m") > 0.6 * self.width]
+        return max([self.main, *wide], key=lambda part: part.top)
+
+    @property
     def crossing(self) -> Array:
         """Where the main dome belongs. A long cathedral has its extra bay at the west."""
         length, width = outline.extent(self.main.lofts[0].plan())

@@ -27,6 +27,9 @@ BELFRY_WIDTH, BELFRY_TOP, TOWER_DOME = 0.82, 0.65, 0.13
 """A belfry's width as a share of the tower's, its top as a share of the height, and the radius of
 the drum above it as a share of its width."""
 
+WIDE_DRUM = 0.21
+"""A drum whose radius is more than this share of the main space's width carries no onion."""
+
 CROSS_HEIGHT = 1.3
 """In radii of the dome."""
 
@@ -45,24 +48,50 @@ def top_unknown(draft: Draft, walls: Part) -> bool:
 def restore_main_crown(draft: Draft, presence: float) -> None:
     standing = draft.crown("main")
     if any(part.kind == "dome" for part in standing):
-        _support(draft, "main", draft.main)
-    elif standing or top_unknown(draft, draft.main) or "main_dome" in draft.settings:
+        _support(draft, "main")
+    elif standing or top_unknown(draft, draft.deck) or "main_dome" in draft.settings:
         base = draft.priors.given.get("base", "absent")
         if not standing and base != "absent":
             standing = _add_base(draft, base, presence)
         ratio, sigma = draft.priors.proportion("drum_radius_to_width")
-        _finish(draft, "main", standing, draft.main, draft.crossing, (ratio * draft.width, sigma))
+        _finish(draft, "main", standing, draft.deck, draft.crossing, (ratio * draft.width, sigma))
+
+
+def finish_stubs(draft: Draft) -> None:
+    """Complete every lesser crown of which a drum stands: as its twin is, or by the canon."""
+    groups = {role_of(cell.id): cell.twins for cell in draft.growth.cells if cell.kind == "dome"}
+    for role, group in groups.items():
+        stack = draft.crown(role)
+        if role in ("main", "bell_tower") or not stack or any(p.kind == "dome" for p in stack):
+            continue
+        twin = _best_kept(draft, [other for other in groups if group and groups[other] == group])
+        if twin is not None and any(part.kind == "dome" for part in draft.crown(twin)):
+            shift = stack[0].lofts[0].axis() - draft.crown(twin)[0].lofts[0].axis()
+            _copy(draft, twin, role, shift, 1.0, above=stack[-1].top - 0.5)
+            _support(draft, role)
+        elif stack[-1].kind == "drum" and stack[-1].broken:
+            _finish(draft, role, stack, draft.deck, draft.center, (1.0, 0.3))
+
+
+def _best_kept(draft: Draft, roles: list[str]) -> str | None:
+    def kept(role: str) -> tuple[bool, int]:
+        stack = draft.crown(role)
+        return any(p.kind == "dome" and p.points > 0 for p in stack), sum(p.points for p in stack)
+
+    return max(roles, key=kept, default=None)
 
 
 def restore_lesser_domes(draft: Draft, presence: float) -> None:
     """Four domes about the main one: copies of one that stands, or else by the canon."""
-    models = [role for role in CORNERS if draft.crown(role)]
-    for role in models:
-        if not any(part.kind == "dome" for part in draft.crown(role)):
-            _finish(draft, role, draft.crown(role), draft.main, draft.center, (1.0, 0.3))
-    main_drum = draft.parts.get("main_drum")
-    center = main_drum.lofts[0].axis() if main_drum else draft.crossing
-    best = max(models, key=lambda r: sum(p.points for p in draft.crown(r)), default=None)
+    models, main_drum = lesser_roles(draft), draft.parts.get("main_drum")
+    center = draft.crossing
+    if main_drum is not None and main_drum.points:
+        center[0] = main_drum.lofts[0].axis()[0]
+    elif len({role[-4:] for role in models}) == 2:
+        center[0] = np.ptp(xs := [draft.crown(r)[0].lofts[0].axis()[0] for r in models]) / 2 + min(
+            xs
+        )
+    best = _best_kept(draft, models)
     for role, signs in CORNERS.items():
         if role in models or not draft.wanted(f"{role}_dome"):
             continue
@@ -74,7 +103,7 @@ def restore_lesser_domes(draft: Draft, presence: float) -> None:
             offset = draft.priors.proportion("side_offset_to_width")[0] * draft.width
             radius = min(ratio * main_drum.value("radius_m"), 0.45 * draft.width - offset + 0.3)
             place = center + offset * np.array(signs)
-            _finish(draft, role, [], draft.main, place, (max(radius, 0.4), sigma), presence)
+            _finish(draft, role, [], draft.deck, place, (max(radius, 0.4), sigma), presence)
 
 
 def restore_tower(draft: Draft, presence: float) -> None:
@@ -119,12 +148,17 @@ def restore_chapel_domes(draft: Draft) -> None:
                 _copy(draft, twin.id, walls.id, np.array([0, 2 * (between - start[1])]), 0.95)
 
 
-def _copy(draft: Draft, model: str, role: str, shift: Array, presence: float) -> None:
+def _copy(
+    draft: Draft, model: str, role: str, shift: Array, presence: float, above: float = 0.0
+) -> None:
+    """Give a role the parts of another's crown that start above a height."""
     for part in draft.crown(model):
+        if part.bottom < above:
+            continue
         y = part.lofts[0].axis()[1]
         copy = replace(
             part,
-            id=role + part.id.removeprefix(model),
+            id=unused(role + part.id.removeprefix(model), draft.parts),
             lofts=tuple(mirror_image(loft, y).moved(*shift) for loft in part.lofts),
             measures=borrowed(part.measures),
             evidence=f"Identical to the {in_words(part.id)}, placed by symmetry.",
@@ -137,7 +171,7 @@ def _copy(draft: Draft, model: str, role: str, shift: Array, presence: float) ->
             draft.parts[copy.id] = copy
 
 
-def _support(draft: Draft, role: str, host: Part) -> None:
+def _support(draft: Draft, role: str) -> None:
     """Lengthen a tier whose top is broken up to the part that still stands above it."""
     stack = draft.crown(role)
     for lower, upper in pairwise(stack):
@@ -146,7 +180,7 @@ def _support(draft: Draft, role: str, host: Part) -> None:
 
 
 def _add_base(draft: Draft, form: str, presence: float) -> list[Part]:
-    seat, width = draft.main.top, draft.width
+    seat, width = draft.deck.top, draft.width
     radius = draft.size("main_base", "radius_m", OCTAGON_WIDTH * width / 2, 0.12)
     top = draft.size("main_base", "top_height_m", seat + OCTAGON_HEIGHT * width, 0.15, seat + 1)
     sides = {"rectangle": 4, "octagon": 8}.get(form, 0)
@@ -157,7 +191,7 @@ def _add_base(draft: Draft, form: str, presence: float) -> list[Part]:
     )
     measures = {"radius_m": radius, "top_height_m": top}
     base = Part("main_base", "base", form, (loft,), measures, "main_roof", presence=presence)
-    return [draft.add(replace(base, evidence=evidence, broken=draft.main.broken), {form: 0.9})]
+    return [draft.add(replace(base, evidence=evidence, broken=draft.deck.broken), {form: 0.9})]
 
 
 def _finish(
@@ -178,8 +212,10 @@ def _finish(
         if last.broken and last.points:
             last = draft.parts[last.id] = _lengthened(draft, last, 0.8)
         last = add_roof(draft, last, ("tent", "domed", "hip"))
-    if last is not None and last.kind == "drum":
+    if last is not None and last.kind == "drum" and "radius_m" in last.measures:
+        # A wide drum is a low one.
         ratio = draft.priors.proportion("drum_height_to_radius")[0]
+        ratio *= min(1.0, 0.15 * draft.width / last.value("radius_m"))
         drum = draft.parts[last.id] = _lengthened(draft, last, ratio) if last.broken else last
     else:
         below = last or draft.roof_of(host) or host
@@ -225,10 +261,11 @@ def _add_drum(
 
 def _add_dome(draft: Draft, role: str, drum: Part) -> list[Part]:
     name = unused(f"{role}_dome", draft.parts)
-    form, odds = draft.form(name)
+    wide = drum.value("radius_m") > WIDE_DRUM * draft.width
+    form, odds = draft.form(name, ("egg", "helmet") if wide else ())
     source = "the likeliest form in the catalogue"
     seen = [p for p in draft.parts.values() if p.kind == "dome" and p.points and p.form in odds]
-    if seen and name not in draft.settings:
+    if seen and name not in draft.settings and not wide:
         form, source = seen[0].form, f"the form of the {in_words(seen[0].id)}"
         odds = {other: 0.25 * share + 0.75 * (other == form) for other, share in odds.items()}
     priors, center = draft.priors.assuming(dome=form), drum.lofts[0].axis(-1)

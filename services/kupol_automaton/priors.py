@@ -40,10 +40,14 @@ FREE_PRIOR = 0.05
 
 @dataclass(frozen=True)
 class Priors:
-    """A canon, and the values of its variables that are taken as given."""
+    """A canon, and the values of its variables that are taken as given.
+
+    `storeys` are the ids of square steps on top of the main space, which are roofed as it is.
+    """
 
     canon: Canon
     given: Mapping[str, str]
+    storeys: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, layout: Layout, parts: Sequence[Part], options: Options) -> Priors:
@@ -60,10 +64,11 @@ class Priors:
                 given[_VARIABLE_OF_PART[name]] = form
         if options.settings.get("bell_tower") == ABSENT:
             given["bell_tower"] = ABSENT
-        return cls(load_canon(options.catalogue), given)
+        storeys = tuple(cell.id for cell in layout.cells if kind_of(cell.id) == "base")
+        return cls(load_canon(options.catalogue), given, storeys)
 
     def assuming(self, **given: str) -> Priors:
-        return Priors(self.canon, {**self.given, **given})
+        return Priors(self.canon, {**self.given, **given}, self.storeys)
 
     def distribution(self, variable: str) -> dict[str, float]:
         return self.canon.distribution(variable, self.given)
@@ -77,6 +82,7 @@ class Priors:
         variable = kind
         if kind == "roof":
             host = re.sub(r"_roof(_\d+)*$", "", part)
+            host = "main" if host in self.storeys else host
             variable = _VARIABLE_OF_ROOF.get(kind_of(host) or host, "narthex_roof")
         known = self.distribution(variable) if variable in self.canon.values else {}
         odds = {

@@ -58,7 +58,7 @@ def open_choices(draft: Draft) -> list[Choice]:
 
 
 def _base(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:
-    bare = not draft.crown("main") and top_unknown(draft, draft.main)
+    bare = not draft.crown("main") and top_unknown(draft, draft.deck)
     if bare and "main_base" in draft.settings:
         yield draft.settings["main_base"], 1.0
     elif bare and draft.main.form == "rectangle" and not lesser_roles(draft):
@@ -73,7 +73,7 @@ def _domes(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:
     standing = len(lesser_roles(draft))
     if any(form != ABSENT for form in said):
         yield "5", 1.0
-    elif standing == len(CORNERS) or not top_unknown(draft, draft.main) or (said and not standing):
+    elif standing == len(CORNERS) or not top_unknown(draft, draft.deck) or (said and not standing):
         yield "", 1.0
     elif standing:
         yield from (("5", ONE_OF_FOUR), ("", 1 - ONE_OF_FOUR))
@@ -92,7 +92,7 @@ def _domes(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:
 
 def _partly_lost(draft: Draft) -> bool:
     """Whether too little of the main roof stands to show even one of its corners."""
-    roof = draft.roof_of(draft.main)
+    roof = draft.roof_of(draft.deck)
     return draft.growth.layout.lost_share > 0.05 and (roof is None or roof.scanned_share < 0.25)
 
 

@@ -26,6 +26,9 @@ from kupol_dome.tiers import lean_measure, measured_loft
 DRUM_SHARE = 0.66
 """The stub of a tier that takes more of its roof than this was a base, and not a drum."""
 
+ABOVE_BELLY = 1.6
+"""How many radii an onion usually rises above its widest part."""
+
 LEAST_POINTS = 30
 NEW_FORM_M, NEW_FORM_SHARE = 0.05, 0.025
 """A dome whose profile misses every form by this much and this share of its radius is new."""
@@ -58,9 +61,13 @@ def recognize_crown(cloud: Cloud, request: Request) -> Answer:
     if len(profile.z) < 5 or strayed:
         return Answer()
 
-    closes = profile.radius[-3:].min() < max(0.5 * profile.radius[-12:].max(), 0.4)
+    widest = max(1.15 * radius + 0.3, 0.8 * room)
+    profile = profile.take(slice(np.flatnonzero(profile.radius > widest).max(initial=-1) + 1, None))
+    if len(profile.z) < 5:
+        return Answer()
+    closes = crest is not None or _closes(profile, cell.broken)
     start = dome_start(profile)
-    if start is not None and profile.radius[-1] > 0.85 * profile.radius[start:].max():
+    if start is not None and not closes and not _swells(profile.take(slice(start, None))):
         start = None
     if start is None and closes and _curved(profile):
         start = 0
@@ -86,6 +93,21 @@ def _room(request: Request) -> float:
     walled = [part for part in request.neighbours if part.kind in WALLED_KINDS]
     center = request.cell.box.center[None]
     return max((-float(outline.beyond(p.lofts[0].plan(), center)[0]) for p in walled), default=0.0)
+
+
+def _closes(profile: Profile, broken: bool) -> bool:
+    """Whether the stack narrows to a tip. One that showed no peak must do so clearly."""
+    widest = profile.radius[profile.z > profile.z[-1] - 4].max()
+    narrow = profile.radius[-6:] < max(0.55 * widest, 0.4)
+    return bool(narrow.sum() >= 4 if broken else narrow[-3:].any())
+
+
+def _swells(profile: Profile) -> bool:
+    """Whether a stack with no tip has the belly of an onion, which is higher than any cornice."""
+    widest = int(profile.radius.argmax())
+    neck, size = np.median(profile.radius[: min(widest, 4) + 1]), profile.radius[widest]
+    swollen = profile.z[profile.radius > neck + 0.3 * (size - neck)]
+    return bool(size > 1.13 * neck and np.ptp(swollen) > max(0.35 * size, 0.6))
 
 
 def _curved(profile: Profile) -> bool:
@@ -120,14 +142,17 @@ def _domes(
     if len(profile.z) < 4:
         return []
     # Under a cross, or where the top is lost, the dome's own curve must show where it ends.
-    tip = float(points[:, 2].max()) + (0.0 if closes else float(profile.radius[-1]))
-    tip_sigma = 0.05 if closes and not crossed else 0.5 * float(profile.radius.max())
+    tip, size = float(points[:, 2].max()), float(profile.radius.max())
+    if not closes:
+        tip = max(tip + profile.radius[-1], profile.z[profile.radius.argmax()] + ABOVE_BELLY * size)
+    tip_sigma = 0.05 if closes and not crossed else 0.3 * size
     radii = stack.gauge(axis.offsets(points), section.shape)[0]
     cupolas = fit_cupolas(list(request.forms), radii, points[:, 2], tip, tip_sigma)
-    if not cupolas:
+    if not cupolas or (not closes and cupolas[0].rms > 0.1 + 0.06 * size):
         return []
+    cell = replace(request.cell, broken=not closes)
     candidates = [
-        Candidate(_part(request.cell, c, axis, section, profile, len(points)), c.log_likelihood)
+        Candidate(_part(cell, c, axis, section, profile, len(points)), c.log_likelihood)
         for c in cupolas
     ]
     best = cupolas[0]
@@ -162,6 +187,12 @@ def _part(
         "sides": Measure(section.sides),
         **lean_measure(axis, height),
     }
+    if cell.broken:
+        for name in ("height_m", "top_height_m"):
+            value, sigma = measures[name].value, 0.15 * height
+            measures[name] = Measure(
+                value, sigma, "inferred", value - 1.645 * sigma, value + 1.645 * sigma
+            )
     shown = profile.take(profile.z > cupola.foot)
     measured = np.c_[shown.z, shown.radius]
     return Part(cell.id, "dome", cupola.form, (loft,), measures, points=count, profile=measured)

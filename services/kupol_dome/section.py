@@ -66,6 +66,10 @@ def fit_sections(points: Array, axis: Axis, noise: float, ribbed: bool = False) 
         shapes = [(plans.polygon(sides, 1.0, phase), sides, 1)]
         if sides == 4 and abs(harmonic(4)) > 0.02:
             shapes += [(turn(plans.octagon(2, 2, cut), phase), 8, 2) for cut in CHAMFERS]
+        if sides == 4 and abs(harmonic(4)) > 0.02:
+            stretch = _oblong(turn(offsets, -phase), layers)
+            if abs(np.log(stretch[0] / stretch[1])) > 0.015:
+                shapes += [(turn(turn(s, -phase) * stretch, phase), n, p + 2) for s, n, p in shapes]
         for shape, count, parameters in shapes:
             sections.append(Section(shape, count, evidence(gauge(offsets, shape)[0], parameters)))
     if ribbed:
@@ -76,3 +80,14 @@ def fit_sections(points: Array, axis: Axis, noise: float, ribbed: bool = False) 
             ribs = plans.ribbed(count, depth, float(np.degrees(phase)))
             sections.append(Section(None, 0, evidence(smooth, 2), ribs))
     return sorted(sections, key=lambda section: -section.log_likelihood)
+
+
+def _oblong(offsets: Array, layers: Array) -> Array:
+    """How far the faces across x and across y stand, as shares of their mean."""
+    reach = np.abs(offsets)
+    sizes = reach.max(1) / np.maximum(layer_medians(reach.max(1), layers)[layers], 0.05)
+    faces = [sizes[reach[:, axis] > 2 * reach[:, 1 - axis]] for axis in (0, 1)]
+    if min(map(len, faces)) < 20:
+        return np.ones(2)
+    both = np.array([np.median(face) for face in faces])
+    return np.asarray(both / both.mean())

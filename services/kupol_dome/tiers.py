@@ -39,10 +39,13 @@ def recognize_tier(cloud: Cloud, request: Request) -> Answer:
     points = points[ring]
     if len(points) < LEAST_POINTS:
         return Answer()
-    axis = stack.fit_axis(points, axis)
+    start, axis = axis, stack.fit_axis(points, axis)
+    if np.hypot(*(axis.at(start.z) - start.center)) > 0.25 * radius + 0.15:
+        axis = start
     sections = fit_sections(points, axis, cloud.noise_m)
     if sections[0].shape is not None:
-        axis = stack.fit_axis(points, axis, sections[0].shape)
+        refined = stack.fit_axis(points, axis, sections[0].shape)
+        axis = refined if np.hypot(*(refined.at(axis.z) - axis.center)) < 0.5 else axis
     if sloped:
         candidates = _sloped(request, points, axis, sections[0])
     else:
@@ -106,6 +109,7 @@ def _sloped(request: Request, points: Array, axis: Axis, section: Section) -> li
     cell = request.cell
     kind, (bottom, top) = kind_of(cell.id) or "roof", (cell.box.bottom, cell.box.top)
     profile = stack.radial_profile(points, axis, section.shape)
+    profile = profile.take(profile.radius < 0.6 * cell.box.size[0] + 0.1)
     z, radius = profile.z, profile.radius
     if len(z) < 2:
         return []
@@ -118,7 +122,8 @@ def _sloped(request: Request, points: Array, axis: Axis, section: Section) -> li
         "domed": np.sqrt(np.maximum(np.polyval(arc, (at - eave) ** 2), 0)),
     }
     fits = [(FREE, profile, -FREE_NATS - 0.25 * min(len(z), INDEPENDENT))]
-    for form, curve in curves.items() if kind == "roof" else ():
+    for form, whole in curves.items() if kind == "roof" else ():
+        curve = np.minimum(whole, 0.6 * cell.box.size[0] + 0.1)
         gaps = (radius - np.interp(z, at, curve)) * steep
         log = log_evidence(misfit(gaps, SCALE_M), len(z), 0)
         fits.append((form, Profile(at, curve, 0 * at, 0 * at), log))

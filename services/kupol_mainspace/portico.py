@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage
 
-from kupol.arrays import Array
+from kupol.arrays import Array, at_most
 from kupol.geometry import outline
 from kupol.geometry.raster import Grid
 from kupol.geometry.scope import clear_of, points_between
@@ -19,6 +19,7 @@ from kupol.model.parts import Measure, Part
 THICKEST_M = 2.0
 """Anything longer in plan is a wall."""
 
+WIDEST_M = 22.0
 COLUMN_SIDES = 12
 BEAM_SHARE = 0.12
 """An entablature's usual share of the height, where it was not seen."""
@@ -27,9 +28,13 @@ BEAM_SHARE = 0.12
 def colonnade(cloud: Cloud, request: Request, block: Part) -> Part | None:
     """The block as an entablature on columns, if columns are most of what stands in it."""
     plan, top = block.lofts[0].plan(), block.top
+    if not THICKEST_M < outline.extent(plan).max() < WIDEST_M:
+        return None
     low, high = np.r_[plan.min(0) - 0.5, 0.0], np.r_[plan.max(0) + 0.5, top]
     points, normals = points_between(cloud, request.altar_deg, low, high)
-    own = clear_of(request.neighbours, points, 0.35)
+    some = at_most(len(points), 12_000)
+    points, normals = points[some], normals[some]
+    own = clear_of(request.neighbours, points, 0.8)
     points, normals = points[own], normals[own]
     shafts = (
         (points[:, 2] > 0.25 * top) & (points[:, 2] < 0.7 * top) & (np.abs(normals[:, 2]) < 0.3)

@@ -29,6 +29,9 @@ from kupol_mainspace.roof_samples import RIM_STEP_M, Samples, sample_roof
 SCALE_M = 0.08
 """How far real roofs depart from any form."""
 
+HIDDEN_RISE = 0.7
+"""A roof that stands but could not be seen is this much lower than usual."""
+
 RISE_PULL = 1.0
 FINEST_M = 0.025
 
@@ -67,8 +70,13 @@ def _fit_roofs(
         return []
 
     variants = list(_variants(walls, set(request.forms)))
+    if not seen and (samples.covers or not samples.bare or walls.kind != "bell_tower"):
+        # A tent would show from the ground, and leaves no room for drums around it.
+        variants = [roof for roof in variants if roof.form != "tent"]
     shapes = np.array([top_height(roof_over(walls, roof), points) for roof in variants]).clip(0, 1)
     usual = np.array([usual_rise(walls, roof) for roof in variants])
+    hidden = not seen and not samples.bare
+    usual *= HIDDEN_RISE if hidden else 1.0
     eaves, rises, sigmas, gaps = _fit_lines(shapes, points[:, 2], trust, usual, walls.top)
     # The forms are compared at the scatter that the best of them leaves.
     least = float(np.quantile(np.abs(gaps * trust), 0.75, axis=1).min())
@@ -79,7 +87,13 @@ def _fit_roofs(
     ahead = logs.argmax()
     if seen and np.mean(np.abs(gaps[ahead] * trust) < 0.4) < LEAST_FITTED:
         return _fit_roofs(cloud, request, walls, samples, seen=False)
-    if not seen and not _is_eave(gaps[ahead], points[:, 2] - eaves[ahead]):
+    # Walls that still carry their domes, over a floor that the sky does not show, are whole.
+    whole = hidden and any(
+        other.kind == "dome" and not other.broken
+        for other in request.others
+        if walls.box.holds(other.box.center[None], np.array([0, 0, 1e3]))[0]
+    )
+    if not (seen or whole or _is_eave(gaps[ahead], points[:, 2] - eaves[ahead])):
         return []
 
     best: dict[str, tuple[float, Roof, Array]] = {}
@@ -178,7 +192,7 @@ def _is_eave(gaps: Array, above_eave: Array) -> bool:
     level = on & (np.abs(above_eave) < 0.15)
     if on.mean() > 0.7 and level.mean() > 0.3:
         return True
-    if np.mean(np.abs(gaps) < 0.3) > 0.8 and np.ptp(above_eave[on]) > 1.5:
+    if np.mean(np.abs(gaps) < 0.3) > 0.8 and on.any() and np.ptp(above_eave[on]) > 1.5:
         return True
     return bool(level.sum() * RIM_STEP_M > 8 and level.mean() > 0.3 and np.mean(gaps > 0.3) < 0.04)
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
-from kupol.arrays import Array, at_most, voxel_keys
+from kupol.arrays import Array, at_most, turn, voxel_keys
 from kupol.geometry import outline
 from kupol.geometry.raster import Grid
 from kupol.geometry.scope import points_between
@@ -27,12 +28,15 @@ MOST_POINTS = 700
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Attributes:
-    surface: (N, 3) the highest points over the plan; `upness` is the z of their normals.
-    tops: (K, 3) the top of the wall, at even steps along it.
-    open_m2: the area of the plan that nothing else stands on.
-    seen_m2: how much of that shows a roof.
-    covers: the outlines of what stands on the plan.
+    """Points on a roof and along its edge.
+
+    Attributes:
+        surface: (N, 3) the highest points over the plan; `upness` is the z of their normals.
+        tops: (K, 3) the top of the wall, at even steps along it.
+        open_m2: the area of the plan that nothing else stands on.
+        seen_m2: how much of that shows a roof.
+        covers: the outlines of what stands on the plan.
+        bare: the floor was seen, so that a roof that was not is lost.
     """
 
     surface: Array
@@ -41,6 +45,7 @@ class Samples:
     open_m2: float
     seen_m2: float
     covers: list[Array]
+    bare: bool
 
     @property
     def seen_share(self) -> float:
@@ -69,11 +74,13 @@ def sample_roof(cloud: Cloud, request: Request, plan: list[Array], top: float) -
     peaks = peaks[(depth(points[peaks]) > 0.1) & uncovered(points[peaks], 0.3)]
 
     grid = Grid.around(bounds, CELL_M, 0.0)
+    crests = ndimage.maximum_filter(grid.highest(points[upness < 0.08]), 3)
+    clear = np.abs(points[peaks, 2] - crests[grid.index(points[peaks])]) > 0.5
     cells = grid.centers(np.ones(grid.shape, bool))
     cells = cells[uncovered(cells, 0.3) & (depth(cells) > 0.1)]
     # A broken wall's own top is no roof, so only what lies well inside the walls counts as seen.
     thick = min(1.1, 0.4 * float(depth(cells).max(initial=0.0)))
-    inner = (depth(points[peaks]) > thick).sum() / max((depth(cells) > thick).sum(), 1)
+    inner = (clear & (depth(points[peaks]) > thick)).sum() / max((depth(cells) > thick).sum(), 1)
 
     upright = points[upness < 0.5]
     upright = upright[_highest(voxel_keys(upright[:, :2], 0.15), upright[:, 2])]
@@ -87,8 +94,10 @@ def sample_roof(cloud: Cloud, request: Request, plan: list[Array], top: float) -
         steps = (outline.along(corners, rim)[0] / RIM_STEP_M).astype(int)
         tops.append(rim[_highest(steps, rim[:, 2])])
     peaks = peaks[at_most(len(peaks), MOST_POINTS)]
+    floor = depth(turn(cloud.ground, -request.altar_deg)) > 1.0
+    bare = bool(floor.sum() >= 8)
     area = len(cells) * CELL_M**2
-    return Samples(points[peaks], upness[peaks], np.vstack(tops), area, inner * area, covers)
+    return Samples(points[peaks], upness[peaks], np.vstack(tops), area, inner * area, covers, bare)
 
 
 def _highest(keys: Array, heights: Array) -> Array:

@@ -71,7 +71,7 @@ def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
     leader = max(best.values(), key=lambda candidate: candidate.log_likelihood)
     if cell.kind in ("main_space", "bell_tower") and not len(cell.transept) and not lean.any():
         best[leader.part.form] = replace(leader, part=with_stages(leader.part, *around))
-    if "portico" in request.forms and (block := best.get("rectangle")):
+    if cell.kind not in ("main_space", "bell_tower") and (block := best.get("rectangle")):
         portico = colonnade(cloud, request, block.part)
         if portico is not None:
             best["portico"] = Candidate(portico, leader.log_likelihood + FREE_NATS)

@@ -96,7 +96,8 @@ def _square_off(scene: Scene, body: Volume) -> Volume:
     alone = np.ptp(scene.footprint[:, 0]) < length + 3
     central = bool(crowns) and abs(crowns[0].center[0] - body.center[0]) < 0.08 * length
     crossed = _crossing(scene, body) < high[0] and length > 1.25 * width
-    if length < (LONG + 0.5 * (alone or central)) * width and not crossed:
+    trailed = low[0] - scene.footprint[:, 0].min() > width
+    if length < (LONG + 0.5 * (alone or central) - 0.25 * trailed) * width and not crossed:
         return body
     x = crowns[0].center[0] if crowns else _crossing(scene, body)
     x = float(np.clip(x, low[0] + width / 2, high[0] - width / 2))
@@ -143,7 +144,10 @@ def _as_main(scene: Scene, main: Volume) -> float:
     across = max(0.0, np.log(width / length) - 0.2)
     walled = 1.5 * np.log(np.clip(main.walled, 0.25, 0.6))
     # A tall upper storey is a main space within its galleries; a low one is only a base.
-    standing = 0.5 if main.grounded else -3.0 * (main.top < 1.55 * main.foot)
+    under = [
+        b.top for b in scene.bodies if b.top < main.top and b.grounded and holds(b, main.center)
+    ]
+    standing = 0.5 if main.grounded else 1.5 if main.top > 1.55 * max(under, default=0.0) else -3.0
     bulk = 3.0 * np.log(min(length, width)) + 1.5 * np.log(max(main.top, 5.0))
     return float(bulk + crowned - 2.0 * across + standing + walled)
 

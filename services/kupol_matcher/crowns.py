@@ -14,6 +14,7 @@ from kupol.geometry.distance import within
 from kupol.model import plans
 from kupol.model.cloud import Cloud
 from kupol_matcher.envelope import STUMP_M, Envelope
+from kupol_matcher.scoring import Walls
 from kupol_matcher.volumes import Volume
 
 PEAK_M = 1.4
@@ -61,7 +62,12 @@ def _carried(tier: Volume, bodies: Sequence[Volume]) -> bool:
     """Whether a tier stands wholly on a lower volume, and clear of that one's broken walls."""
     under = [body for body in bodies if body.top < tier.top - 0.9]
     gaps = [outline.beyond(body.corners, tier.corners) for body in under]
-    return bool(gaps) and float(np.min(gaps, axis=0).max()) < 0.7 and not tier.porous
+    return (
+        bool(gaps)
+        and float(np.min(gaps, axis=0).max()) < 0.7
+        and tier.walled > 0.25
+        and not tier.porous
+    )
 
 
 def _widened(crown: Crown, envelope: Envelope, bodies: Sequence[Volume]) -> Crown:
@@ -79,10 +85,31 @@ def _widened(crown: Crown, envelope: Envelope, bodies: Sequence[Volume]) -> Crow
     return replace(crown, corners=plans.circle(max(radius, crown.radius), 16) + crown.center)
 
 
-def find_crowns(cloud: Cloud, envelope: Envelope, volumes: Sequence[Volume]) -> list[Crown]:
+def _ring(volume: Volume, walls: Walls) -> Volume | None:
+    """The whole of the drum of which a volume is an arc, if its walls curve about one centre."""
+    near = (walls.points[:, 2] > volume.foot) & (walls.points[:, 2] < volume.top)
+    near[near] = np.abs(outline.beyond(volume.corners, walls.points[near])) < 0.4
+    xy, normals = walls.points[near, :2], walls.normals[near]
+    if len(xy) < 60 or np.linalg.eigvalsh(normals.T @ normals)[0] < 0.12 * len(xy):
+        return None
+    offsets = xy - volume.center
+    design = np.c_[2 * offsets, np.ones(len(xy))]
+    center = np.linalg.lstsq(design, (offsets**2).sum(1))[0][:2]
+    radii = np.hypot(*(offsets - center).T)
+    facing = np.abs(((offsets - center) * normals).sum(1)) / radii
+    radius = float(np.median(radii))
+    if radii.std() > 0.05 * radius + 0.12 or np.quantile(facing, 0.2) < 0.88:
+        return None
+    return replace(volume, corners=plans.circle(radius, 16) + volume.center + center, porous=False)
+
+
+def find_crowns(cloud: Cloud, walls: Walls, volumes: Sequence[Volume]) -> list[Crown]:
+    envelope = walls.envelope
     crowns = _peaks(cloud, envelope)
     tiers = [v for v in volumes if is_tier(v) or is_stage(v, crowns)]
     bodies = [v for v in volumes if v not in tiers and (v.grounded or v.boxy)]
+    arcs = [v for v in volumes if not v.grounded and v.top - v.foot > 1.5 and v.walled < 0.75]
+    tiers += [ring for arc in arcs if (ring := _ring(arc, walls)) and is_tier(ring)]
     crowns = [_widened(crown, envelope, bodies) for crown in crowns]
     for tier in sorted(tiers, key=lambda volume: volume.size.max()):
         gaps = [float(np.hypot(*(crown.center - tier.center))) for crown in crowns]

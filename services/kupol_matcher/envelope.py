@@ -44,6 +44,7 @@ class Envelope:
         footprint: what its walls and roofs enclose.
         filled: `top`, with each hollow filled to its rim: the least height that it had.
         ceiling: the greatest height that it can have had; `UNKNOWN` if its top is lost or unseen.
+        roofed: where a roof was seen.
         closed: whether the remains enclose the footprint, which is otherwise their bounding box.
     """
 
@@ -53,6 +54,11 @@ class Envelope:
     filled: Array
     ceiling: Array
     closed: bool
+    roofed: Array
+
+    def roofed_share(self, corners: Array) -> float:
+        inside = self.grid.inside(corners, -min(0.8, 0.2 * outline.extent(corners).min()))
+        return float(self.roofed[inside].mean()) if inside.any() else 0.0
 
     @property
     def open_share(self) -> float:
@@ -70,15 +76,18 @@ def envelope_of(cloud: Cloud) -> Envelope:
 
     ceiling = np.where(footprint, UNKNOWN, 0.0)
     roofs = grid.highest(points[np.abs(cloud.normals[:, 2]) > UPRIGHT])
+    crests = ndimage.maximum_filter(grid.highest(points[np.abs(cloud.normals[:, 2]) < 0.1]), 3)
     roofs = ndimage.grey_closing(roofs, size=3)
     # The ragged top of a wall has normals of every direction, but is too narrow to be a roof.
-    seen = ndimage.binary_opening(roofs > STUMP_M, np.ones((grid.window(1.2),) * 2))
+    seen = ndimage.binary_opening(
+        (roofs > STUMP_M) & (np.abs(roofs - crests) > 0.4), np.ones((grid.window(0.8),) * 2)
+    )
     seen = grid.grown(seen, 1.5) & (roofs > STUMP_M)
     eaves = ndimage.maximum_filter(_eaves(grid, top), grid.window(1.0))
     highest = np.maximum(ndimage.maximum_filter(top, 3), filled)
     known = footprint & (seen | (eaves > 0))
     ceiling[known] = np.maximum(highest, eaves)[known]
-    return Envelope(grid, top, footprint, filled, ceiling, closed)
+    return Envelope(grid, top, footprint, filled, ceiling, closed, seen)
 
 
 def _footprint(grid: Grid, top: Array) -> tuple[Array, bool]:
@@ -120,7 +129,7 @@ def _with_breached_rooms(grid: Grid, footprint: Array, top: Array) -> Array:
     ):
         room = rooms == label
         rim = grid.grown(room, 0.6) & footprint
-        if label and grid.shrunk(room, 2.0).any() and roofed[rim].mean() < 0.6:
+        if label and grid.shrunk(room, 2.0).any() and roofed[rim].mean() < 0.85:
             wide = grid.grown(room, 3.0) & (walled >= WALLED_OF_16 - 3)
             footprint = footprint | wide & grid.inside(outline.hull(grid.centers(rim)))
     return np.asarray(ndimage.binary_fill_holes(footprint))

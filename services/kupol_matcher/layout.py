@@ -15,6 +15,7 @@ from kupol_matcher.core import Scene, find_core
 from kupol_matcher.crowns import find_crowns, is_stage, is_tier
 from kupol_matcher.envelope import STUMP_M, Envelope, envelope_of
 from kupol_matcher.pieces import crossed, cut_back
+from kupol_matcher.review import review
 from kupol_matcher.roles import name_cells
 from kupol_matcher.scoring import Walls
 from kupol_matcher.symmetry import SYMMETRIC, find_mirrors, mirrored
@@ -41,8 +42,9 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
         aligned = mirrored(aligned, envelope, best)
         envelope = envelope_of(aligned)
 
-    volumes = find_volumes(Walls.of(aligned, envelope))
-    crowns = tuple(find_crowns(aligned, envelope, volumes))
+    walls = Walls.of(aligned, envelope)
+    volumes = review(walls, find_volumes(walls))
+    crowns = tuple(find_crowns(aligned, walls, volumes))
     bodies = tuple(v for v in volumes if _is_body(v) and not is_stage(v, crowns))
     bodies = bodies or _whole(cloud, envelope)
     scene = Scene(bodies, crowns, envelope.grid.centers(envelope.footprint))
@@ -98,9 +100,7 @@ def _altar_priors(cloud: Cloud, hashes: Hashes, match: TemplateMatch) -> Array:
 
 def _broken(envelope: Envelope, body: Volume, degrees: float) -> bool:
     """Whether it lies open: its roof is lost, or was not seen."""
-    corners, grid = turn(body.corners, degrees), envelope.grid
-    inner = envelope.top[grid.inside(corners, -min(1.2, 0.3 * body.size.min()))]
-    return bool(body.top < STUMP_M or (len(inner) and np.mean(inner > STUMP_M) < 0.3))
+    return body.top < STUMP_M or envelope.roofed_share(turn(body.corners, degrees)) < 0.4
 
 
 def _lost_share(cloud: Cloud, envelope: Envelope) -> float:

@@ -56,7 +56,7 @@ def _narrow_end(main: Volume, bodies: Sequence[Volume], cells: Array) -> Volume 
         return None
     middle = np.array([[(west + east) / 2, (low + high) / 2]])
     over = [b for b in bodies if b.grounded and outline.beyond(b.corners, middle)[0] < 0]
-    if not over or any(body.corners[:, 0].max() < east + 2 for body in over):
+    if not over or any(body.corners[:, 0].max() < east + 2 and body.size[0] > 3 for body in over):
         return None
     body = max(over, key=lambda body: body.top)
     east = min(east, west + 1.1 * (high - low))

@@ -56,9 +56,7 @@ def name_cells(
         named[name] = piece
         cells.append(_walled(name, kind, piece, "", broken(piece)))
     cells = _linked(cells, named)
-    roofs = [
-        _roof(cell) for cell in cells if cell.kind != "annex" or cell.box.size[:2].max() > PIER_M
-    ]
+    roofs = [_roof(cell) for cell in cells if not _is_pier(cell)]
     crowns: list[Cell] = []
     for crown in scene.crowns:
         crowns.append(_crown(crown, named, [cell.id for cell in crowns]))
@@ -85,13 +83,18 @@ def _tower(
             return False
         crowns = [c for c in scene.crowns if np.hypot(*(c.center - piece.center)) < 0.3 * side]
         top = max([piece.top, *(crown.top for crown in crowns)])
-        if top > 2.1 * side and top > 0.9 * main.top and (crowns or not broken(main)):
+        if top > 2.1 * piece.size.max() and top > 0.9 * main.top and (crowns or not broken(main)):
             return True
         # The stump of a tower: a narrow square that ends a long church.
         far = main.corners[:, 0].min() - west > 0.9 * main.size[1]
         last = piece.corners[:, 0].min() < west + 0.4 * side or piece.top > 0.9 * main.top
+        unfinished = broken(piece) or any(not crown.peaked for crown in crowns)
         return bool(
-            broken(piece) and far and last and _on_axis(main, piece) and side < 0.85 * main.size[1]
+            unfinished
+            and far
+            and last
+            and _on_axis(main, piece)
+            and piece.size[1] < 0.85 * main.size[1]
         )
 
     found = [piece for piece in pieces if towers_up(piece)]
@@ -139,9 +142,11 @@ def _apses(main: Volume, pieces: Sequence[Volume]) -> list[Volume]:
 
 def _role(main: Volume, piece: Volume, scene: Scene) -> tuple[str, str]:
     offset = piece.center - main.center
-    if holds(main, piece.center, -1.0):
+    if holds(main, piece.center, -1.0) and piece.size.min() > 0.4 * main.size.min():
         return ("main_base" if piece.top > main.top else "gallery_annex"), "annex"
     side = compass(offset / main.size)
+    if piece.size.min() < 1.4:
+        return f"{side}_annex", "annex"
     if piece.porous and piece.boxy and piece.size.max() > 3:
         return f"{side}_portal", "portal"
     if (
@@ -182,6 +187,11 @@ def _linked(cells: list[Cell], named: dict[str, Volume]) -> list[Cell]:
         waiting.remove(cell)
         linked.append(replace(cell, parent=host.id))
     return linked
+
+
+def _is_pier(cell: Cell) -> bool:
+    size = cell.box.size[:2]
+    return cell.kind == "annex" and bool(size.max() <= PIER_M or size.min() < 1.4)
 
 
 def _roof(walls: Cell) -> Cell:

@@ -1,0 +1,139 @@
+"""Reconsiders each chosen volume among the others, with what is known of how buildings fall."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from kupol.arrays import Array
+from kupol.geometry import outline
+from kupol_matcher.scoring import LAYER_M, Walls
+from kupol_matcher.volumes import LEAST_GAIN_M2, Volume, explained_by
+
+FLUSH_SHARE = 0.4
+"""A box stands on the ground if this much of its perimeter has walls right down to it."""
+
+WALL_M = 1.2
+"""Points this far inside a plan may still be its own wall."""
+
+LEAST_ROOM_M2 = 8.0
+
+
+def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
+    """The volumes trimmed, described and completed, the largest first."""
+    kept = list(volumes)
+    for volume in sorted(volumes, key=_bulk):
+        others = [other for other in kept if other is not volume]
+        described = _described(walls, volume, explained_by(walls, others))
+        kept = [*others, described] if described else others or [volume]
+    kept = [_squared(walls, volume) for volume in _without_fragments(walls, kept)]
+    return sorted([*kept, *_bare_rooms(walls, kept)], key=_bulk, reverse=True)
+
+
+def _bulk(volume: Volume) -> float:
+    return outline.area(volume.corners) * volume.top
+
+
+def _described(walls: Walls, volume: Volume, model: Array) -> Volume | None:
+    """The volume by what it alone explains; None if that is next to nothing."""
+    layers = round(volume.top / LAYER_M)
+    corners = _trimmed(walls, volume.corners, model, layers)
+    gains, explained, exposed = walls.profile(corners, model)[:, :layers]
+    if max(gains.sum(), walls.profile(volume.corners, model)[0, :layers].sum()) < LEAST_GAIN_M2:
+        return None
+    first = int(np.argmax(explained > 0.2 * explained.max()))
+    middle = slice(first + (layers - first) // 4, first + 2 * (layers - first) // 3 + 1)
+    porous = bool(explained[middle].sum() < 0.7 * exposed[middle].sum())
+    alone = walls.profile(corners, np.zeros_like(model))[1, :layers]
+    alone = alone / LAYER_M / outline.along(corners, corners)[1]
+    walled = float(alone[first:].max())
+    flush = outline.fullness(corners) > 0.99 and np.median(alone[: max(first, 1)]) > FLUSH_SHARE
+    foot = 0.0 if flush and walled > 0.7 else first * LAYER_M
+    return Volume(corners, volume.top, foot, porous, walled)
+
+
+def _trimmed(walls: Walls, corners: Array, model: Array, layers: int) -> Array:
+    """The plan without the ends that lie over other volumes and explain nothing there."""
+    grid, least = walls.envelope.grid, 0.93 * walls.profile(corners, model)[1, :layers].sum()
+    for axis, end in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        whole, bounds = corners, np.array([corners.min(0), corners.max(0)])
+        length, way = outline.extent(corners)[axis], 1 - 2 * end
+        for depth in np.arange(2.0, length - 2.5, max(1.0, length / 12)) if length > 7 else ():
+            kept, rest = bounds.copy(), bounds.copy()
+            kept[end, axis] += way * depth
+            rest[1 - end, axis] = kept[end, axis] + way * 1.0
+            tried = outline.clipped(whole, kept[0], kept[1])
+            if walls.profile(tried, model)[1, :layers].sum() < least:
+                break
+            under = model[grid.inside(outline.clipped(whole, rest[0], rest[1]))]
+            if np.mean(under > 0) < 0.95:
+                break
+            corners = tried
+    return corners
+
+
+def _without_fragments(walls: Walls, volumes: list[Volume]) -> list[Volume]:
+    """Give back to each volume the peaks of its own broken walls, and drop its gables."""
+    kept = sorted(volumes, key=lambda volume: -outline.area(volume.corners))
+    for peak in kept[::-1]:
+        for index, host in enumerate(kept):
+            inside = outline.beyond(host.corners, peak.corners).max() < 0.7
+            if host is peak or host.top >= peak.top or not inside or peak not in kept:
+                continue
+            points = walls.points[(walls.points[:, 2] > host.top) & (walls.points[:, 2] < peak.top)]
+            points = points[np.abs(outline.beyond(peak.corners, points) + 0.3) < 0.8]
+            depths = -outline.beyond(host.corners, points)
+            if peak.walled > 0.8 and peak.size.min() > 2 * WALL_M:
+                continue
+            if len(points) and np.mean(depths < WALL_M) > 0.8:
+                if walls.envelope.roofed_share(host.corners) < 0.7:
+                    kept[index] = replace(host, top=peak.top)
+                kept.remove(peak)
+                break
+    return kept
+
+
+def _squared(walls: Walls, volume: Volume) -> Volume:
+    """Half a tall room, open where the rest has fallen, made up to the square that it was."""
+    axis, envelope = int(volume.size.argmin()), walls.envelope
+    depth, side = volume.size[axis], volume.size[1 - axis]
+    if outline.fullness(volume.corners) < 0.93 or side < 5 or volume.top < 6:
+        return volume
+    if not 0.2 < depth / side < 0.8:
+        return volume
+    offsets = walls.points[:, :2] - volume.center
+    upper = np.abs(walls.points[:, 2] - (3 * volume.top + volume.foot) / 4)
+    upper = (upper < (volume.top - volume.foot) / 4) & (
+        np.abs(offsets[:, 1 - axis]) < side / 2 - 1.2
+    )
+    back, front = (np.sum(np.abs(offsets[upper, axis] - way * depth / 2) < 0.5) for way in (-1, 1))
+    if min(back, front) > 0.25 * max(back, front):
+        return volume
+    way = np.eye(2)[axis] * (-1 if back < front else 1)
+    center = volume.center + way * (side - depth) / 2
+    square = outline.between(center - side / 2, center + side / 2)
+    added = envelope.grid.inside(square, -0.4) & ~envelope.grid.inside(volume.corners, 0.4)
+    if not added.any() or np.mean(envelope.ceiling[added] > volume.top - 1) < 0.6:
+        return volume
+    if np.mean(envelope.top[added] > volume.top - 1) > 0.4:
+        return volume
+    return replace(volume, corners=square, porous=False, walled=max(volume.walled, 0.6))
+
+
+def _bare_rooms(walls: Walls, volumes: list[Volume]) -> Iterator[Volume]:
+    """What stumps enclose and no volume covers, however irregular they are."""
+    envelope = walls.envelope
+    grid = envelope.grid
+    bare = envelope.footprint & (explained_by(walls, volumes) == 0) & ~envelope.roofed
+    labels, count = ndimage.label(grid.grown(grid.shrunk(bare, 1.0), 1.2) & envelope.footprint)
+    for label in range(1, count + 1 if envelope.closed else 0):
+        room = labels == label
+        corners, tops = outline.hull(grid.centers(room), 0.2), envelope.top[room]
+        if (
+            room.sum() * grid.cell**2 > max(LEAST_ROOM_M2, 0.8 * outline.area(corners))
+            and tops.any()
+        ):
+            yield Volume(corners, max(float(np.median(tops[tops > 0])), 1.0))
