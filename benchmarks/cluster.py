@@ -72,9 +72,15 @@ def throughput(folder, scans, jobs, replicas):
 
 def spread(folder, scans, jobs):
     with Fleet(folder, {"dome": 4}) as fleet:
-        run(fleet, scans, jobs)
         addresses = [at for name, at in fleet.metrics.items() if service_of(name) == "dome"]
-        calls = [sum(value for _, value in metric(at, "kupol_cells_total")) for at in addresses]
+
+        def answered():
+            return [sum(value for _, value in metric(at, "kupol_cells_total")) for at in addresses]
+
+        run(fleet, scans, 2)  # a replica's first call is slow, and the others take its share
+        before = answered()
+        run(fleet, scans, jobs)
+        calls = [late - early for early, late in zip(before, answered(), strict=True)]
     print("calls to four replicas of dome:", *(f"{number:.0f}" for number in calls))
 
 

@@ -14,7 +14,7 @@ spec:
         - name: kupol
           command: [kupol, serve, aggregator]
           resources:
-            requests: {cpu: 500m, memory: 384Mi}
+            requests: {cpu: 100m, memory: 384Mi}
             limits: {memory: 1Gi}
 ---
 apiVersion: policy/v1

@@ -14,7 +14,7 @@ spec:
         - name: kupol
           command: [kupol, serve, exporter]
           resources:
-            requests: {cpu: 250m, memory: 384Mi}
+            requests: {cpu: 250m, memory: 512Mi}
             limits: {memory: 1536Mi}
 ---
 apiVersion: policy/v1

@@ -14,7 +14,7 @@ spec:
         - name: kupol
           command: [kupol, serve, ingest]
           resources:
-            requests: {cpu: 500m, memory: 768Mi}
+            requests: {cpu: 500m, memory: 1Gi}
             limits: {memory: 2Gi}
 ---
 apiVersion: policy/v1

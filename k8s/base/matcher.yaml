@@ -14,8 +14,8 @@ spec:
         - name: kupol
           command: [kupol, serve, matcher]
           resources:
-            requests: {cpu: 250m, memory: 384Mi}
-            limits: {memory: 1Gi}
+            requests: {cpu: 250m, memory: 512Mi}
+            limits: {memory: 1536Mi}
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget
