@@ -15,6 +15,9 @@ def register(app: typer.Typer) -> None:
 def simulate(
     out: Annotated[Path, typer.Option(help="The scan to write: .laz, .las, .ply or .xyz.")],
     church: Annotated[str, typer.Option(help=f"One of {', '.join(CHURCHES)}.")] = Recipe.church,
+    model: Annotated[
+        Path | None, typer.Option(help="Scan this model, or folder of them, and not a church.")
+    ] = None,
     seed: Annotated[int, typer.Option(help="The same seed gives the same scan.")] = Recipe.seed,
     damage: Annotated[float, typer.Option(help="The share destroyed, 0 to 0.95.")] = Recipe.damage,
     damage_kind: Annotated[
@@ -36,11 +39,16 @@ def simulate(
     from kupol.simulate import files, scanner
 
     files.check_suffix(out)
+    if model:
+        from kupol.simulate.of_model import write_model_scan
+
+        typer.echo(f"{out}: {write_model_scan(model, recipe, out):,} points")
+        return
     simulation = scanner.simulate(recipe)
     files.write_points(simulation, out)
-    record, model = files.write_truth(simulation, out)
+    record, whole = files.write_truth(simulation, out)
     parts = len(simulation.church.parts)
     typer.echo(
         f"{out}: {len(simulation.points):,} points; {simulation.church.construction or church}, "
-        f"{parts} parts, {simulation.destroyed:.0%} destroyed\nTruth: {record} and {model}"
+        f"{parts} parts, {simulation.destroyed:.0%} destroyed\nTruth: {record} and {whole}"
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import laspy
@@ -27,35 +27,51 @@ _UNCLASSIFIED, _BUILDING = 1, 6
 
 def write_labelled(building: Building, chunks: Iterable[Array], path: Path) -> None:
     """Stream (N, 3) chunks of points, in the scan's coordinates, to a LAZ file."""
-    header = _header(building)
+    extra = [
+        laspy.ExtraBytesParams("part", "u2", "label in parts.csv; 0 for none"),
+        laspy.ExtraBytesParams("status", "u1", "1 observed 2 completed 3 infer."),
+        laspy.ExtraBytesParams("distance", "f4", "metres; positive outside"),
+    ]
+    header = las_header(building.origin, building.crs, extra)
     statuses = np.array([*(STATUSES.index(part.status) + 1 for part in building.parts), 0])
     with laspy.open(path, "w", header=header, do_compress=True) as writer:
-        for chunk in chunks:
-            points = chunk[(np.abs(chunk - header.offsets) < _REACH_M).all(1)]
+        for points in chunks:
             owners, distances = nearest_parts(building.parts, points - building.origin)
-            rows = laspy.ScaleAwarePointRecord.zeros(len(points), header=header)
-            rows.X, rows.Y, rows.Z = np.round((points - header.offsets) / _STEP_M).T
-            rows.return_number[:] = rows.number_of_returns[:] = 1
-            rows.part, rows.status = owners + 1, statuses[owners]
-            rows.distance = np.where(owners < 0, np.nan, distances)
             near = (owners >= 0) & (np.abs(distances) <= ON_MODEL_M)
-            rows.classification = np.where(near, _BUILDING, _UNCLASSIFIED)
-            writer.write_points(rows)
+            fields = {
+                "part": owners + 1,
+                "status": statuses[owners],
+                "distance": np.where(owners < 0, np.nan, distances),
+                "classification": np.where(near, _BUILDING, _UNCLASSIFIED),
+            }
+            write_rows(writer, points, fields)
 
 
-def _header(building: Building) -> laspy.LasHeader:
+def write_rows(writer: laspy.LasWriter, points: Array, fields: Mapping[str, Array]) -> None:
+    """Write (N, 3) points in the scan's coordinates, with N values for each field."""
+    local = [
+        column - offset for column, offset in zip(points.T, writer.header.offsets, strict=True)
+    ]
+    held = np.logical_and.reduce([np.abs(column) < _REACH_M for column in local])
+    kept = slice(None) if held.all() else held
+    rows = laspy.ScaleAwarePointRecord.zeros(int(held.sum()), header=writer.header)
+    rows.X, rows.Y, rows.Z = (np.round(column[kept] / _STEP_M) for column in local)
+    rows.return_number[:] = rows.number_of_returns[:] = 1
+    for name, values in fields.items():
+        rows[name] = values[kept]
+    writer.write_points(rows)
+
+
+def las_header(
+    origin: Array, crs: str | None, extra: Sequence[laspy.ExtraBytesParams] = ()
+) -> laspy.LasHeader:
     header = laspy.LasHeader(point_format=6, version="1.4")
     header.generating_software = "Kupol"
-    header.offsets, header.scales = building.origin.round(), np.full(3, _STEP_M)
-    header.add_extra_dims(
-        [
-            laspy.ExtraBytesParams("part", "u2", "label in parts.csv; 0 for none"),
-            laspy.ExtraBytesParams("status", "u1", "1 observed 2 completed 3 infer."),
-            laspy.ExtraBytesParams("distance", "f4", "metres; positive outside"),
-        ]
-    )
+    header.offsets, header.scales = origin.round(), np.full(3, _STEP_M)
+    if extra:
+        header.add_extra_dims(list(extra))
     header.global_encoding.wkt = True
-    if system := parsed_crs(building.crs):
+    if system := parsed_crs(crs):
         # LAS 1.4 asks for the first version of WKT, which cannot express every system.
         try:
             text = system.to_wkt("WKT1_GDAL")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from kupol.arrays import turn
+from kupol.arrays import Array, turn
 from kupol.canon.saving import replacing
 from kupol.errors import InputError
 from kupol.export.stl import stl_bytes
@@ -26,9 +26,22 @@ def check_suffix(path: Path) -> None:
 
 
 def write_points(simulation: Simulation, path: Path) -> None:
-    """Write the scan in the format that the suffix names."""
+    write_xyz(simulation.scan(), simulation.origin, path)
+
+
+def write_xyz(
+    points: Array,
+    origin: Array,
+    path: Path,
+    crs: str | None = None,
+    intensities: Array | None = None,
+) -> None:
+    """Write (N, 3) points, which lie about `origin`, in the format that the suffix names.
+
+    Only LAS and LAZ hold the CRS and the intensities.
+    """
     check_suffix(path)
-    points, suffix = simulation.scan(), path.suffix.lower()
+    suffix = path.suffix.lower()
     with replacing(path) as file:
         if suffix == ".xyz":
             np.savetxt(file, points, fmt="%.3f")
@@ -39,10 +52,12 @@ def write_points(simulation: Simulation, path: Path) -> None:
         else:
             import laspy
 
-            header = laspy.LasHeader(point_format=6, version="1.4")
-            header.scales, header.offsets = np.full(3, 0.001), simulation.origin.round()
-            las = laspy.LasData(header)
+            from kupol.export.labelled import las_header
+
+            las = laspy.LasData(las_header(origin, crs))
             las.xyz = points
+            if intensities is not None:
+                las.intensity = intensities
             las.write(file, do_compress=suffix == ".laz")
 
 

@@ -1,0 +1,1 @@
+"""Reads models as surfaces: CityGML, CityJSON, IFC, OBJ, glTF and Kupol's own results."""
