@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import struct
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,30 @@ _FLOAT, _UINT = 5126, 5125
 _VERTICES, _INDICES = 34962, 34963
 
 
+class Node(NamedTuple):
+    """A mesh in local coordinates, z up, and the name of its colour."""
+
+    name: str
+    vertices: Array
+    faces: Array
+    colour: str
+    extras: Mapping[str, Any]
+
+
 def glb_bytes(building: Building) -> bytes:
+    pieces = [
+        Node(
+            part.id, own.vertices, own.faces, part.status, part_facts(part) | dimension_facts(part)
+        )
+        for part, own in building.pieces()
+    ]
+    place = {"origin": building.origin.tolist(), "crs": building.crs}
+    return nodes_glb(building.name, pieces, STATUS_COLOURS, place | building.facts)
+
+
+def nodes_glb(
+    name: str, pieces: Sequence[Node], colours: Mapping[str, Colour], extras: Mapping[str, Any]
+) -> bytes:
     """There are no normals: glTF then asks a viewer for flat shading, which suits masonry."""
     buffer = bytearray()
     views: list[dict[str, Any]] = []
@@ -31,8 +55,8 @@ def glb_bytes(building: Building) -> bytes:
 
     nodes: list[dict[str, Any]] = []
     meshes: list[dict[str, Any]] = []
-    statuses = list(dict.fromkeys(part.status for part in building.parts))
-    for part, piece in building.pieces():
+    used = list(dict.fromkeys(piece.colour for piece in pieces))
+    for piece in pieces:
         upright = (piece.vertices[:, [0, 2, 1]] * (1, 1, -1)).astype("<f4")
         bounds = {"min": upright.min(0).tolist(), "max": upright.max(0).tolist()}
         position = store(upright, _VERTICES, componentType=_FLOAT, type="VEC3", **bounds)
@@ -40,20 +64,18 @@ def glb_bytes(building: Building) -> bytes:
         primitive = {
             "attributes": {"POSITION": position},
             "indices": store(faces, _INDICES, componentType=_UINT, type="SCALAR"),
-            "material": statuses.index(part.status),
+            "material": used.index(piece.colour),
         }
-        extras = part_facts(part) | dimension_facts(part)
-        nodes.append({"name": part.id, "mesh": len(meshes), "extras": extras})
-        meshes.append({"name": part.id, "primitives": [primitive]})
-    place = {"origin": building.origin.tolist(), "crs": building.crs}
-    scene = {"name": building.name, "nodes": list(range(len(nodes)))}
+        nodes.append({"name": piece.name, "mesh": len(meshes), "extras": piece.extras})
+        meshes.append({"name": piece.name, "primitives": [primitive]})
+    scene = {"name": name, "nodes": list(range(len(nodes)))}
     document = {
         "asset": {"version": "2.0", "generator": "Kupol"},
         "scene": 0,
-        "scenes": [scene | {"extras": place | building.facts}],
+        "scenes": [scene | {"extras": extras}],
         "nodes": nodes,
         "meshes": meshes,
-        "materials": [_material(status, STATUS_COLOURS[status]) for status in statuses],
+        "materials": [_material(key, colours[key]) for key in used],
         "accessors": accessors,
         "bufferViews": views,
         "buffers": [{"byteLength": len(buffer)}],

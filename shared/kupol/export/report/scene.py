@@ -22,8 +22,8 @@ MOST_POINTS = 80_000
 def mesh_data(vertices: Array, faces: Array) -> dict[str, Any]:
     wide = len(vertices) > 2**16
     return {
-        "vertices": _packed(vertices, "<f4"),
-        "faces": _packed(faces, "<u4" if wide else "<u2"),
+        "vertices": packed(vertices, "<f4"),
+        "faces": packed(faces, "<u4" if wide else "<u2"),
         "wide": wide,
     }
 
@@ -35,8 +35,8 @@ def model_data(building: Building, name: str, with_lofts: bool = False) -> dict[
     return {
         "name": name,
         "parts": [_part_data(part, with_lofts) for part in building.parts],
-        "owners": _packed(skin.owners, "<u2"),
-        "edges": _packed(edges.ends[edges.drawn], "<u4"),
+        "owners": packed(skin.owners, "<u2"),
+        "edges": packed(edges.ends[edges.drawn], "<u4"),
         **mesh,
     }
 
@@ -44,14 +44,18 @@ def model_data(building: Building, name: str, with_lofts: bool = False) -> dict[
 def points_data(building: Building, points: Array, normals: Array) -> dict[str, Any]:
     """Points with their part (0 for none) and their signed distance to the model in millimetres."""
     owners, distances = nearest_parts(building.parts, points)
+    return packed_points(points, normals, owners, distances)
+
+
+def packed_points(points: Array, normals: Array, owners: Array, distances: Array) -> dict[str, Any]:
     step = max(float(np.abs(points).max(initial=0)), 1.0) / 32_000
     return {
         "step": step,
         "reach": REACH_M,
-        "positions": _packed(np.round(points / step), "<i2"),
-        "normals": _packed(np.round(np.nan_to_num(normals) * 127), "i1"),
-        "owners": _packed(owners + 1, "<u2"),
-        "distances": _packed(np.round(np.clip(distances, -REACH_M, REACH_M) * 1000), "<i2"),
+        "positions": packed(np.round(points / step), "<i2"),
+        "normals": packed(np.round(np.nan_to_num(normals) * 127), "i1"),
+        "owners": packed(owners + 1, "<u2"),
+        "distances": packed(np.round(np.clip(distances, -REACH_M, REACH_M) * 1000), "<i2"),
     }
 
 
@@ -74,12 +78,12 @@ def _part_data(part: Part, with_lofts: bool) -> dict[str, Any]:
         "facts": [fact for fact in facts if fact[1]],
         "dimensions": dimensions(part),
         "lofts": [
-            {"corners": len(loft.outline), "rings": _packed(loft.rings(), "<f4")}
+            {"corners": len(loft.outline), "rings": packed(loft.rings(), "<f4")}
             for loft in part.lofts
             if with_lofts
         ],
     }
 
 
-def _packed(array: Array, kind: str) -> str:
+def packed(array: Array, kind: str) -> str:
     return base64.b64encode(array.astype(kind).tobytes()).decode()

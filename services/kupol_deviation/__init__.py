@@ -1,0 +1,1 @@
+"""Grades a model against a scan, and finds what changed between two surveys."""

@@ -1,0 +1,138 @@
+"""Joins the core points that changed into regions: lost, added or moved."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import ConvexHull, QhullError, cKDTree
+
+from kupol.arrays import Array
+from kupol_deviation.m3c2 import LEAST_POINTS, Cores, Distances
+
+LOST, ADDED, MOVED, UNSCANNED = KINDS = ("lost", "added", "moved", "not_compared")
+LEAST_AREA_M2, LEAST_CORES = 0.5, 12
+EXPECTED_POINTS = 8
+"""A cylinder is empty by chance if the other survey's density would give it fewer."""
+MOVED_M, MOVED_SHARE = 0.3, 0.8
+"""A surface moved if this share of it is found again, no farther off than this."""
+FOOTPRINT_M = 1.0
+"""Where the other survey has no point this near in plan, it did not look."""
+TWIN, TWIN_M = 0.15, 20.0
+"""A lost and an added thing this alike in size, and this near, are one thing that moved."""
+SHEET_M = 0.12
+"""A hull that is thinner on average is a single face, whose thickness nobody saw."""
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """`cores` index both surveys' core points. The volume is negative where fabric was lost."""
+
+    kind: str
+    cores: Array
+    centre: Array
+    size: Array
+    area_m2: float
+    distance_m: float | None = None
+    volume_m3: float | None = None
+    volume_from: str = ""
+    shift: Array | None = None
+
+
+def find_regions(
+    cores: Cores, later: Array, found: Distances, radius: float, least_change_m: float
+) -> list[Region]:
+    """`later` says which cores are of the later survey. The largest region is first."""
+    own, other = np.where(later, found.counts[::-1], found.counts)
+    paired = np.isfinite(found.distance)
+    ratio = np.median(found.counts[1, paired] / found.counts[0, paired]) if paired.any() else 1.0
+    expected = own * np.where(later, 1 / ratio, ratio)
+    alone = (other < LEAST_POINTS) & (other < 0.1 * expected) & (expected >= EXPECTED_POINTS)
+    empty = alone.copy()
+    if alone.any():  # the rim of a hole, whose cylinders still catch some of what is left
+        rim = np.isfinite(cKDTree(cores.points[alone]).query(cores.points, 1, 0, 2, radius)[0])
+        alone |= rim & (other < 0.5 * expected)
+    shifted = np.abs(found.distance) > np.maximum(found.detection, least_change_m)
+    looked = np.ones(len(later), bool)
+    for epoch in (later, ~later):
+        plan = cKDTree(cores.points[~epoch, :2], balanced_tree=False)
+        gaps = plan.query(cores.points[epoch & alone, :2], distance_upper_bound=FOOTPRINT_M)[0]
+        looked[epoch & alone] = np.isfinite(gaps)
+
+    regions = []
+    for members in _clusters(cores, (alone | shifted), found.distance * (shifted & ~alone)):
+        areas = [cores.areas[members[later[members] == epoch]].sum() for epoch in (False, True)]
+        if max(areas) >= LEAST_AREA_M2 and len(members) >= LEAST_CORES:
+            points = cores.points[members]
+            centre = np.average(points, axis=0, weights=cores.areas[members])
+            region = Region(UNSCANNED, members, centre, np.ptp(points, axis=0), float(max(areas)))
+            if looked[members].mean() > 0.5:
+                distances = np.where(alone[members], np.nan, found.distance[members])
+                region = _sized(region, cores, later[members], distances, empty[members])
+            regions.append(region)
+    return _with_twins_joined(sorted(regions, key=lambda region: -region.area_m2))
+
+
+def _clusters(cores: Cores, changed: Array, distances: Array) -> list[Array]:
+    """Neighbours are joined, and so are the two ends of each measured distance."""
+    index = np.flatnonzero(changed)
+    if not len(index):
+        return []
+    points, step = cores.points[index], 2 * float(np.sqrt(np.median(cores.areas)))
+    tree = cKDTree(points)
+    near = tree.query_pairs(step, output_type="ndarray")
+    offsets = np.nan_to_num(distances[index])[:, None] * cores.normals[index]
+    links = [near]
+    for way in (1, -1):
+        gaps, ends = tree.query(points + way * offsets, distance_upper_bound=step)
+        links.append(np.c_[np.arange(len(index)), ends][np.isfinite(gaps)])
+    pairs = np.concatenate(links)
+    graph = sparse.coo_matrix((np.ones(len(pairs), bool), tuple(pairs.T)), (len(index),) * 2)
+    labels = connected_components(graph, directed=False)[1]
+    return np.split(index[np.argsort(labels, kind="stable")], np.cumsum(np.bincount(labels))[:-1])
+
+
+def _sized(region: Region, cores: Cores, later: Array, distances: Array, empty: Array) -> Region:
+    areas, paired = cores.areas[region.cores], np.isfinite(distances)
+    share = areas[paired].sum() / areas.sum()
+    if share >= 0.5:
+        # The survey with less surface here has the plain side, on which each column counts once.
+        sides = [paired & (later == epoch) for epoch in (False, True)]
+        most = max(areas[side].sum() for side in sides)
+        side = min((s for s in sides if areas[s].sum() > most / 3), key=lambda s: areas[s].sum())
+        volume, distance = float(areas[side] @ distances[side]), float(np.median(distances[side]))
+        kind = LOST if volume < 0 else ADDED
+        if share >= MOVED_SHARE and np.median(np.abs(distances[side])) <= MOVED_M:
+            kind = MOVED
+        return replace(
+            region, kind=kind, distance_m=distance, volume_m3=volume, volume_from="distances"
+        )
+    # What is gone had more surface than what it laid bare.
+    sign = 1 if areas[later].sum() > areas[~later].sum() else -1
+    region = replace(region, kind=ADDED if sign > 0 else LOST)
+    try:
+        hull = ConvexHull(cores.points[region.cores[empty]])
+    except (QhullError, ValueError):
+        return region
+    if hull.volume < SHEET_M * hull.area / 2:
+        return region
+    return replace(region, volume_m3=sign * float(hull.volume), volume_from="hull")
+
+
+def _with_twins_joined(regions: list[Region]) -> list[Region]:
+    solid = [region for region in regions if region.volume_m3]
+    joined: dict[Region, Region | None] = {}
+    for lost in (region for region in solid if region.kind == LOST):
+        for added in (region for region in solid if region.kind == ADDED and region not in joined):
+            sizes = np.array([[r.area_m2, abs(r.volume_m3 or 0), r.size[2]] for r in (lost, added)])
+            shift = added.centre - lost.centre
+            if (np.ptp(sizes, axis=0) <= TWIN * sizes.max(0)).all() and shift @ shift < TWIN_M**2:
+                both, volume = np.r_[lost.cores, added.cores], float(sizes[:, 1].mean())
+                joined[added] = None
+                joined[lost] = replace(
+                    lost, kind=MOVED, cores=both, shift=shift, distance_m=None, volume_m3=volume
+                )
+                break
+    return [kept for region in regions if (kept := joined.get(region, region))]

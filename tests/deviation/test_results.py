@@ -1,0 +1,132 @@
+import csv
+import json
+from pathlib import Path
+
+import jsonschema
+import laspy
+import numpy as np
+import pytest
+from deviation.scenes import (
+    EAST,
+    NORTH,
+    SOUTH,
+    UP,
+    Face,
+    city,
+    feature,
+    house,
+    polygon,
+    scan,
+    write_las,
+)
+from export.test_report import browser, opened  # noqa: F401
+from playwright.sync_api import expect
+
+from kupol.citymodels.model import read_model
+from kupol.errors import InputError
+from kupol.jobs.comparing import CompareOptions, plan_comparison
+from kupol.simulate.of_model import write_model_scan
+from kupol.simulate.recipe import Recipe
+from kupol_deviation.comparison import compare_files
+
+HOSTILE = "=1+1</script><script>alert(1)</script>"
+
+
+def compared(folder, text, points, **options):
+    (folder / "model.gml").write_text(text)
+    scanned = points if isinstance(points, Path) else write_las(folder / "scan.laz", points)
+    result = compare_files(
+        [folder / "model.gml", scanned], CompareOptions(**options), folder / "out", folder
+    )
+    return result | {"by_id": {row["id"]: row for row in result["surfaces"]}}
+
+
+def check_against_schema(folder):
+    result = json.loads((folder / "result.json").read_text())
+    jsonschema.validate(result, json.loads((folder / result["$schema"]).read_text()))
+    assert {*result["files"], "result.json"} == {path.name for path in folder.iterdir()}
+    return result
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compare")
+    text = house().replace('"east"', f'"{HOSTILE.replace("<", "&lt;")}"')
+    compared(folder, text, np.r_[scan(south=SOUTH.sample() + 0.12 * UP), [SOUTH.place((0, 0, 9))]])
+    return folder / "out"
+
+
+def test_the_table_and_the_result_agree_and_hold_text_as_text(out):
+    result = check_against_schema(out)
+    with (out / "surfaces.csv").open(encoding="utf-8") as file:
+        rows = {row["id"]: row for row in csv.DictReader(file)}
+    assert list(rows) == ["south", f"'{HOSTILE}", "north", "west", "roof"]
+    assert float(rows["south"]["offset_m"]) == result["surfaces"][0]["offset_m"]
+    assert rows["roof"]["orientation_deg"] == ""
+    assert result["verdicts"] == {"fits": 4, "deviates": 1, "no_data": 0}
+
+
+def test_every_point_is_written_with_its_distance_and_counted_in_the_interval(out):
+    points, result = laspy.read(out / "points.laz"), check_against_schema(out)
+    assert len(points) == len(scan()) + 1 and np.isnan(points.distance[-1])
+    labels = [row["label"] for row in result["surfaces"]]
+    assert np.median(points.distance[points.facet == labels[0]]) == pytest.approx(0.12, abs=0.002)
+    walls = np.array(points.distance[np.isin(points.facet, labels[:4])], dtype=float)
+    expected = walls.mean() + np.array([-1.96, 1.96]) * walls.std() / np.sqrt(len(walls))
+    assert result["statistics"]["Walls"]["interval"] == pytest.approx(expected, abs=1e-5)
+
+
+def test_the_coloured_models_lie_in_place_and_carry_the_values(out):
+    model = read_model([out / "model_offset.glb"])
+    wrong = {surface.id: surface for surface in model.surfaces}["model too far in"]
+    assert wrong.triangles.mean((0, 1)) + model.origin == pytest.approx(
+        SOUTH.ring().mean(0), abs=0.001, rel=0
+    )
+    document = json.loads((out / "model.city.json").read_text())
+    (geometry,) = document["CityObjects"]["house"]["geometry"]
+    assert geometry["semantics"]["surfaces"][0]["verdict"] == "deviates"
+    material = document["appearance"]["materials"][geometry["material"]["offset"]["values"][0]]
+    assert material["name"] == "offset: model too far in"
+    assert len(read_model([out / "model.city.json"]).surfaces) == 5
+
+
+def test_the_report_shows_a_clicked_surface_and_its_charts(browser, out):  # noqa: F811
+    with opened(browser, out, viewport={"width": 900, "height": 700}) as page:
+        page.locator("#canvas").click()
+        expect(page.locator("#picked")).to_contain_text("offset_m")
+        page.locator("#deviating a").click()
+        expect(page.locator("#picked")).to_contain_text("deviates")
+        page.select_option("#colour", "offset")
+        expect(page.locator("#legend")).to_contain_text("model too far in")
+        page.select_option("#colour", "points")
+        expect(page.locator("#legend")).to_contain_text("-0.30 m")
+        expect(page.locator("#angles circle")).to_have_count(4)
+
+
+def test_a_simulated_scan_of_a_model_fits_it_markings_and_all(tmp_path):
+    road = Face(0 * UP, EAST, NORTH, 8, 4)
+    paint = feature("Marking", "line", [polygon(road.ring((1, 1, 7, 1.3)))])
+    text = city(feature("Road", "road", [polygon(road.ring())]), paint)
+    (tmp_path / "model.gml").write_text(text)
+    write_model_scan(tmp_path / "model.gml", Recipe(rays=10_000), tmp_path / "made.laz")
+    result = compared(tmp_path, text, tmp_path / "made.laz")
+    assert result["verdicts"]["fits"] == 2 and result["warnings"] == []
+    assert result["by_id"]["line"]["contrast"] == pytest.approx(3, abs=0.3)
+
+
+def test_a_scan_is_registered_to_a_model(tmp_path):
+    result = compared(tmp_path, house(), scan() + np.array([0.2, -0.1, 0.3]), register=True)
+    assert result["registration"]["shift_m"] == pytest.approx([-0.2, 0.1, -0.3], abs=0.003)
+    assert result["verdicts"]["fits"] == 5
+
+
+def test_a_scan_elsewhere_is_refused_with_the_gap_and_nothing_is_written(tmp_path):
+    with pytest.raises(InputError, match=r"do not overlap: they are 44.0 m apart .*z \+44.0"):
+        compared(tmp_path, house(), scan() + 50 * UP)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("word", ["offset_m", "offset=1", "offset_m=-1", "intensity_low=9"])
+def test_a_bad_threshold_is_refused_before_any_work(out, word):
+    with pytest.raises(InputError, match="--threshold"):
+        plan_comparison(out.parent / "model.gml", out, CompareOptions(), [word])
