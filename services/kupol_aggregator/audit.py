@@ -71,10 +71,13 @@ def audit(parts: Sequence[Part], skin: Skin, evidence: Evidence, losses: Losses)
         own, gaps = owners == index, distances[on_model & (nearest == index)]
         seen, lost, whole = scanned[own].sum(), gone[own].sum(), own.sum()
         share = float(seen / whole) if whole >= 10 else _share_of(part, evidence)
+        status = _status(part, share)
+        if status == "inferred":
+            seen, lost = 0, lost + seen * part.broken
         checked.append(
             replace(
                 part,
-                status=_status(part, share),
+                status=status,
                 scanned_share=share,
                 points=round(len(gaps) * len(cloud.points) / len(evidence.sample))
                 or min(part.points, 1),

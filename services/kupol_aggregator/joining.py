@@ -9,13 +9,14 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from kupol.arrays import turn
+from kupol.arrays import Array, turn
 from kupol.export.meshes import shells, volume
 from kupol.geometry import outline
 from kupol.geometry.distance import signed_distance
 from kupol.model import plans, shapes
 from kupol.model.loft import Loft
 from kupol.model.parts import Part
+from kupol.model.roofing import bearing_lofts
 from kupol.model.solid import Skin, skin_of
 
 GRIP_M = 0.012
@@ -47,7 +48,7 @@ def _seated(part: Part, parts: Sequence[Part]) -> Part:
     z = np.arange(loft.bottom + GRIP_M / 4, -0.1, -0.1)
     column = np.c_[np.tile(outline.middle(loft.plan()), (len(z), 1)), z]
     below = [p for p in parts if p.id != part.id and p.bottom < loft.bottom and p.kind != "cross"]
-    below = [p for p in below if p.box.holds(column[:1] * (1, 1, 0), np.array([0, 0, 1e3]))[0]]
+    below = [p for p in below if any(_over(x, column[0]) for x in p.lofts)]
     depths = np.array([signed_distance(p.lofts, column, 0.1) for p in below]).reshape(-1, len(z))
     inside = np.flatnonzero((depths < -GRIP_M).any(0))
     level = int(inside[0]) if len(inside) else len(z) - 1
@@ -60,6 +61,11 @@ def _seated(part: Part, parts: Sequence[Part]) -> Part:
     upright = np.array_equal(loft.levels[0, 1:3], loft.levels[1, 1:3])
     lowered = replace(loft, levels=np.delete(levels, 1, 0) if upright else levels)
     return replace(part, lofts=(lowered, *part.lofts[1:]))
+
+
+def _over(loft: Loft, point: Array) -> bool:
+    (x0, y0, _), (x1, y1, _) = loft.bounds
+    return bool(x0 < point[0] < x1 and y0 < point[1] < y1)
 
 
 def _tied(parts: list[Part]) -> list[Part]:
@@ -80,12 +86,13 @@ def _tied(parts: list[Part]) -> list[Part]:
 
 def _reaching(part: Part, plan: shapely.Geometry, other: shapely.Geometry) -> Part:
     """The part drawn out across a narrow gap to another, or else tied to it below the ground."""
-    near, far = shapely.get_coordinates(shapely.shortest_line(plan, other))
-    gap, loft = float(np.hypot(*(far - near))), part.lofts[0]
+    loft = part.lofts[0]
+    near, far = shapely.get_coordinates(shapely.shortest_line(shapely.Polygon(loft.plan()), other))
+    gap = float(np.hypot(*(far - near)))
     if gap > WIDEST_JOINT_M:
         return replace(part, lofts=(*part.lofts, _footing(plan, other)))
     way = far - near if gap > 1e-6 else shapely.get_coordinates(other.centroid)[0] - loft.center
-    way = turn(way / np.hypot(*way) * (gap + 4 * GRIP_M), -loft.yaw_deg)
+    way = turn(way / max(np.hypot(*way), 1e-9) * (gap + 4 * GRIP_M), -loft.yaw_deg)
     longer = outline.hull(np.vstack([loft.outline, loft.outline + way]), 0.002)
     return replace(part, lofts=(replace(loft, outline=longer), *part.lofts[1:]))
 
@@ -98,20 +105,21 @@ def _propped(parts: Sequence[Part], skin: Skin) -> list[Part] | None:
     bodies = sorted((b for b in shells(skin) if volume(b) > 0), key=volume)
     if len(bodies) < 2:
         return None
-    main, joined = parts[int(np.bincount(bodies[-1].owners).argmax())], list(parts)
-    anchor = next((p for p in parts if p.id == "main_space"), main).lofts[0].center
+    joined, feet = list(parts), bodies[-1].vertices
+    feet = feet[feet[:, 2] < max(feet[:, 2].min(), 0) + 0.01, :2]
     for body in bodies[:-1]:
         part = joined[index := int(body.owners[0])]
         low, high = body.vertices.min(0), body.vertices.max(0)
         center = (low + high)[:2] / 2
         post = shapes.prism(center, plans.rectangle(0.1, 0.1), -FOOTING_M, (low + high)[2] / 2)
+        anchor = feet[np.hypot(*(feet - center).T).argmin()]
         footing = _footing(shapely.Point(center), shapely.Point(anchor))
         joined[index] = replace(part, lofts=(*part.lofts, post, footing))
     return joined
 
 
 def _ground_plan(part: Part) -> shapely.Geometry:
-    return shapely.union_all([shapely.Polygon(loft.plan()) for loft in part.lofts])
+    return shapely.union_all([shapely.Polygon(loft.plan()) for loft in bearing_lofts(part)])
 
 
 def _footing(a: shapely.Geometry, b: shapely.Geometry) -> Loft:

@@ -26,7 +26,7 @@ BUILDERS_M = 0.01
 _SIZES = ("radius_m", "max_radius_m", "width_m")
 _X, _Y, _SIZE = range(3)
 
-Constraint = dict[int, float]
+Constraint = Mapping[int, float]
 """Coefficients of the unknowns, whose sum is zero where it holds."""
 
 

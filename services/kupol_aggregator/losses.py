@@ -73,8 +73,9 @@ class Losses:
             return 0.0
         lofts = [loft for part in parts for loft in part.lofts]
         heights = np.arange(0.5, max(loft.top for loft in lofts))
-        plan = self.grid.centers(np.ones(self.grid.shape, bool)).reshape(*self.grid.shape, 2)
-        plan = plan[::2, ::2].reshape(-1, 2)
+        metres = np.zeros(self.grid.shape, bool)
+        metres[::2, ::2] = True
+        plan = self.grid.centers(metres)
         cubes = np.c_[np.repeat(plan, len(heights), 0), np.tile(heights, len(plan))]
         cubes = cubes[signed_distance(lofts, cubes, 0.01) < 0]
         broken = signed_distance([x for p in parts if p.broken for x in p.lofts], cubes, 0.01) < 0

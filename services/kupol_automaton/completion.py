@@ -90,7 +90,17 @@ def _complete(standing: Draft, choice: Choice, choices: list[Choice]) -> Draft:
     for name in [part.id for part in draft.parts.values() if part.form == "portico"]:
         draft.parts[name] = replace(draft.parts[name], kind="portal")
     _rename_portals(draft)
+    _drop_ledges(draft)
     return draft
+
+
+def _drop_ledges(draft: Draft) -> None:
+    """The flat top of a tower's stage, around the next one, is no roof."""
+    stages = [part for part in draft.parts.values() if part.kind == "bell_tower"]
+    for stage in stages:
+        roof = draft.roof_of(stage)
+        if roof and roof.form == "flat" and any(other.top > stage.top + 1 for other in stages):
+            del draft.parts[roof.id]
 
 
 def _rename_portals(draft: Draft) -> None:

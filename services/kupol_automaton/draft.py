@@ -48,8 +48,8 @@ class Draft:
     @property
     def deck(self) -> Part:
         """The walls whose roof carries the domes: the main space, or a wide step on top of it."""
-        steps = [self.parts[name] for name in self.priors.storeys if name in self.parts]
-        wide = [step for step in steps if step.value("width_m") > 0.6 * self.width]
+        steps = [part for part in self.walled() if part.kind == "base"]
+        wide = [step for step in steps if step.box.size[:2].min() > 0.6 * self.width]
         return max([self.main, *wide], key=lambda part: part.top)
 
     @property
@@ -57,7 +57,7 @@ class Draft:
         """Where the main dome belongs. A long cathedral has its extra bay at the west."""
         length, width = outline.extent(self.main.lofts[0].plan())
         long = self.main.form == "rectangle" and length > 1.15 * width and "apse" in self.parts
-        return self.center + np.array([(length - width) / 2 * long, 0.0])
+        return np.asarray(self.center + np.array([(length - width) / 2 * long, 0.0]))
 
     def walled(self) -> Iterator[Part]:
         """The volumes that the matcher laid out, as against the tiers of stacks."""
@@ -96,7 +96,13 @@ class Draft:
         return next(iter(odds)), {form: share / total for form, share in odds.items()}
 
     def size(
-        self, part: str, name: str, median: float, sigma: float, least: float = 0.0
+        self,
+        part: str,
+        name: str,
+        median: float,
+        sigma: float,
+        least: float = 0.0,
+        top_only: float = TOP_ONLY,
     ) -> Measure:
         """The dimension as set, or from a log-normal prior and the `least` that still stands."""
         if (given := dimension_set(self.settings, part, name)) is not None:
@@ -110,7 +116,7 @@ class Draft:
         odds = np.exp(-((np.log(sizes / median) / sigma) ** 2) / 2 + 20) * (sizes >= least) + 1e-200
         if least:
             lost = np.log(np.maximum(sizes / least, 1))
-            odds *= TOP_ONLY / TOP_LOSS * np.exp(-lost / TOP_LOSS) + (1 - TOP_ONLY) * least / sizes
+            odds *= top_only / TOP_LOSS * np.exp(-lost / TOP_LOSS) + (1 - top_only) * least / sizes
         shares = np.cumsum(odds) / odds.sum()
         low, value, high = (float(sizes[np.searchsorted(shares, s)]) for s in (0.05, 0.5, 0.95))
         return Measure(value, (high - low) / 3.29, "inferred", low, high)

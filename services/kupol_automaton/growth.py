@@ -21,6 +21,9 @@ from kupol.model.vocabulary import FREE, WALLED_KINDS
 from kupol_automaton import ranking
 from kupol_automaton.priors import Priors
 
+STYLE_DIFFERS = 0.1
+"""The chance that a lesser dome has another form than the main one."""
+
 NEARBY_M = 3.0
 MOST_CELLS = 400
 
@@ -91,6 +94,8 @@ def advance(
         cell = request.cell
         if answer.candidates:
             twins = [shown[id] for id in _related(graph, cell.id, "identical") if id in shown]
+            if cell.kind == "dome" and cell.id != "main_dome" and "main_dome" in shown:
+                twins = [ranking.pooled(twins), ranking.pooled([shown["main_dome"]], STYLE_DIFFERS)]
             part = ranking.choose(answer, request.forms, twins)
             part = _as_set(part, answer, options, warnings)
             _settle(parts, cell, part)

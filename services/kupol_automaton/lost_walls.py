@@ -14,7 +14,7 @@ from kupol.model.roofing import bearing_lofts, raised, roof_over, usual_rise
 from kupol.model.roofs import Roof
 from kupol.model.transforms import mirror_image
 from kupol.model.vocabulary import WALLED_KINDS
-from kupol_automaton.draft import Draft, borrowed
+from kupol_automaton.draft import TOP_ONLY, Draft, borrowed
 
 TOWER_STAGE = 0.42
 """The share of a bell tower's height that its square stages take."""
@@ -116,7 +116,11 @@ def _as_twin(draft: Draft, walls: Part) -> bool:
 
 def _raised(draft: Draft, walls: Part) -> Part:
     median, sigma, source = _usual_eave(draft, walls)
-    eave = draft.size(walls.id, "eave_height_m", median, sigma, walls.top - 0.5)
+    # What broke the main space far down broke whatever ends at the same level.
+    stood = next((p.top for p in draft.growth.parts if p.id == "main_space"), draft.main.top)
+    razed = walls.top < STUMP_M or (stood < 0.75 * draft.main.top and walls.top > 0.7 * stood)
+    top_only = 0.05 if razed else TOP_ONLY
+    eave = draft.size(walls.id, "eave_height_m", median, sigma, walls.top - 0.5, top_only)
     evidence = f"Its walls stand up to {walls.top:.1f} m and end in a break; the eave {source}."
     if eave.source == "set":
         evidence = "Its plan is fitted to what stands; the eave was set by the expert."
@@ -151,7 +155,9 @@ def tower_height(draft: Draft) -> float:
     ratios = [draft.priors.proportion(n)[0] for n in ("height_to_width", "tower_height_to_main")]
     domes = [part.top for part in draft.crown("main") if part.kind == "dome"]
     by_church = max(domes, default=ratios[0] * draft.width) * ratios[1]
-    towers = [part.value("width_m") for part in draft.walled() if part.kind == "bell_tower"]
+    towers = [
+        float(part.box.size[:2].mean()) for part in draft.walled() if part.kind == "bell_tower"
+    ]
     return float(np.sqrt(by_church * TOWER_SLENDERNESS * max(towers))) if towers else by_church
 
 

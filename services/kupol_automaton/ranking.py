@@ -30,6 +30,12 @@ def likelihoods(answer: Answer) -> dict[str, float]:
     return {c.part.form: float(s) for c, s in zip(answer.candidates, shares, strict=True)}
 
 
+def pooled(twins: Sequence[Mapping[str, float]], doubt: float = 0.0) -> dict[str, float]:
+    """Twins as one witness, since what misleads the recognizer about one misleads it about all."""
+    forms = {form for twin in twins for form in twin}
+    return {form: sum(twin.get(form, 0.0) for twin in twins) / len(twins) + doubt for form in forms}
+
+
 def choose(
     answer: Answer, priors: Mapping[str, float], twins: Sequence[Mapping[str, float]]
 ) -> Part:

@@ -29,6 +29,9 @@ DRUM_SHARE = 0.66
 ABOVE_BELLY = 1.6
 """How many radii an onion usually rises above its widest part."""
 
+LEAST_COVER = 0.3
+"""The share of the turn that a stub must show, to be told from a curve in some wall."""
+
 LEAST_POINTS = 30
 NEW_FORM_M, NEW_FORM_SHARE = 0.05, 0.025
 """A dome whose profile misses every form by this much and this share of its radius is new."""
@@ -63,7 +66,7 @@ def recognize_crown(cloud: Cloud, request: Request) -> Answer:
 
     widest = max(1.15 * radius + 0.3, 0.8 * room)
     profile = profile.take(slice(np.flatnonzero(profile.radius > widest).max(initial=-1) + 1, None))
-    if len(profile.z) < 5:
+    if len(profile.z) < 5 or (cell.broken and (profile.cover > LEAST_COVER).sum() < 6):
         return Answer()
     closes = crest is not None or _closes(profile, cell.broken)
     start = dome_start(profile)
@@ -178,7 +181,7 @@ def _part(
         axis.lean,
     )
     radius_sigma, tip_sigma, foot_sigma = cupola.sigmas
-    tip_sigma, foot_sigma = stated(tip_sigma, 0.02 * height), stated(foot_sigma, 0.05)
+    tip_sigma, foot_sigma = stated(tip_sigma, 0.04 + 0.03 * height), stated(foot_sigma, 0.08)
     measures = {
         "max_radius_m": Measure(cupola.radius, stated(radius_sigma, 0.008)),
         "height_m": Measure(height, float(np.hypot(tip_sigma, foot_sigma))),
@@ -209,7 +212,9 @@ def _tier_cells(cell: Cell, tiers: list[Tier], axis: Axis, room: float, broken: 
             name = f"{role}_drum" if under_dome or (index == 0 and slender) else stage
         else:
             name = f"{role}_dome" if tier.swelling else f"{stage}_roof"
-        bottom = min(tier.bottom, cell.box.bottom) if tier is tiers[-1] else tier.bottom
+        bottom = (
+            min(tier.bottom, cell.box.bottom) if tier is tiers[-1] and tier.upright else tier.bottom
+        )
         middle = (bottom + tier.top) / 2
         size = np.array([2 * tier.radius, 2 * tier.radius, tier.top - bottom])
         kind = "drum" if name.endswith("drum") else "base"

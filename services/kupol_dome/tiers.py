@@ -21,7 +21,7 @@ LEAST_POINTS = 12
 MOST_LEVELS = 14
 SCALE_M = 0.05
 FREE_NATS = 6.0
-EDGE_SIGMA_M = 0.1
+EDGE_SIGMA_M = 0.13
 """How well the height at which one tier meets the next is known: about a layer."""
 
 

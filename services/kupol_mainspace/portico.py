@@ -54,6 +54,8 @@ def colonnade(cloud: Cloud, request: Request, block: Part) -> Part | None:
     if len(columns) < 2 or sum(map(len, groups)) < 0.45 * shafts.sum():
         return None
 
+    if len(columns) == 2 and outline.extent(plan).max() > 9:
+        return None
     radius = float(np.median([size for _, size in columns]))
     centers = np.array([center for center, _ in columns])
     level = points[(np.abs(normals[:, 2]) > 0.97) & (outline.beyond(plan, points) < -0.3), 2]
@@ -80,4 +82,7 @@ def _column(points: Array, normals: Array) -> tuple[Array, float] | None:
     offsets = points[:, :2] - middle
     x, y, rest = np.linalg.lstsq(np.c_[2 * offsets, np.ones(len(points))], (offsets**2).sum(1))[0]
     radius = float(np.sqrt(max(rest + x * x + y * y, 0)))
-    return (middle + np.array([x, y]), radius) if 0.1 < radius < THICKEST_M / 2 else None
+    center = middle + np.array([x, y])
+    out = points[:, :2] - center
+    facing = np.abs((out * normals[:, :2]).sum(1)) / np.maximum(np.hypot(*out.T), 1e-6)
+    return (center, radius) if 0.1 < radius < THICKEST_M / 2 and np.median(facing) > 0.94 else None

@@ -6,25 +6,24 @@ So each variant of each form is one robust line fit, and no search can end in a 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.geometry.distance import top_height
 from kupol.geometry.fitting import INDEPENDENT, log_evidence, stated
-from kupol.geometry.scope import clear_of, points_between
 from kupol.model.cells import Candidate, Request
 from kupol.model.cloud import Cloud
 from kupol.model.loft import Loft
 from kupol.model.parts import Measure, Part
 from kupol.model.roofing import bearing_lofts, roof_over, span_of, usual_rise
 from kupol.model.roofs import Roof
-from kupol.model.vocabulary import FREE, WALLED_KINDS
+from kupol.model.vocabulary import FREE
+from kupol_mainspace.roof_edges import find_overhang, under_crown
 from kupol_mainspace.roof_samples import RIM_STEP_M, Samples, sample_roof
+from kupol_mainspace.roof_variants import named, variant_nats, variants_of
 
 SCALE_M = 0.08
 """How far real roofs depart from any form."""
@@ -48,8 +47,6 @@ LOWEST_EAVE_M = 2.8
 """A lower level top, with no roof on it, is a stump."""
 
 FREE_NATS = 25.0
-LEAST_OVERHANG_M = 0.35
-"""A narrower overhang is a cornice, and is not modelled."""
 
 
 def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
@@ -69,7 +66,7 @@ def _fit_roofs(
     if len(points) < 6:
         return []
 
-    variants = list(_variants(walls, set(request.forms)))
+    variants = list(variants_of(walls, set(request.forms)))
     if not seen and (samples.covers or not samples.bare or walls.kind != "bell_tower"):
         # A tent would show from the ground, and leaves no room for drums around it.
         variants = [roof for roof in variants if roof.form != "tent"]
@@ -89,19 +86,23 @@ def _fit_roofs(
         return _fit_roofs(cloud, request, walls, samples, seen=False)
     # Walls that still carry their domes, over a floor that the sky does not show, are whole.
     whole = hidden and any(
-        other.kind == "dome" and not other.broken
+        other.kind == "dome" and other.box.top > walls.top + 4
         for other in request.others
         if walls.box.holds(other.box.center[None], np.array([0, 0, 1e3]))[0]
     )
     if not (seen or whole or _is_eave(gaps[ahead], points[:, 2] - eaves[ahead])):
         return []
 
+    span = float(outline.extent(plan[0]).min())
+    if samples.bare and walls.kind in ("main_space", "bell_tower") and eaves[ahead] < 0.4 * span:
+        return []
+
     best: dict[str, tuple[float, Roof, Array]] = {}
     for index, variant in enumerate(variants):
         roof = replace(variant, eave=float(eaves[index]), rise=float(rises[index]))
-        roof = _named(roof, span_of(walls, roof))
+        roof = named(roof, span_of(walls, roof))
         plausible = roof.form == "flat" or roof.rise > 0.04 * span_of(walls, roof)
-        log = float(logs[index]) - _variant_nats(roof, seen)
+        log = float(logs[index]) - variant_nats(roof, seen)
         if (
             plausible
             and roof.eave > (1.5 if seen else LOWEST_EAVE_M)
@@ -110,7 +111,7 @@ def _fit_roofs(
             best[roof.form] = log, roof, sigmas[index]
     if not best:
         return []
-    overhang = _overhang(cloud, request, plan, max(best.values(), key=lambda b: b[0])[1])
+    overhang = find_overhang(cloud, request, plan, max(best.values(), key=lambda b: b[0])[1])
     candidates = [
         Candidate(_part(request, walls, roof, sigma, samples, seen, overhang), log)
         for log, roof, sigma in best.values()
@@ -128,42 +129,6 @@ def _observations(samples: Samples, seen: bool, spacing: float) -> tuple[Array, 
     if samples.seen_m2 > 0.45 * samples.open_m2:
         return samples.surface, samples.upness
     return np.vstack([samples.surface, tops]), np.r_[samples.upness, [TOP_TRUST] * len(tops)]
-
-
-def _variants(walls: Part, forms: set[str]) -> Iterator[Roof]:
-    """Roofs with the eave at 0 and a rise of 1."""
-    length, width = outline.extent(bearing_lofts(walls)[0].outline)
-    whole = walls.kind in ("main_space", "bell_tower")
-    if forms & {"hip", "tent"}:
-        forms = forms | {"hip", "tent"}
-    for form in sorted(forms):
-        roof = Roof(form, 0.0, 1.0)
-        if form in ("flat", "tent"):
-            yield roof
-        if form in ("gable", "barrel"):
-            yield from (replace(roof, facing_deg=facing) for facing in (0, 90))
-        if form in ("shed", "conch") and (form == "shed" or not whole):
-            for facing in (0, 90, 180, 270):
-                ridges = (0.0, 0.25, 0.5) if form == "conch" else (0.0,)
-                yield from (replace(roof, facing_deg=facing, ridge=ridge) for ridge in ridges)
-        if form in ("hip", "domed"):
-            facing, even = 90 * (width > length), 1 - min(length, width) / max(length, width)
-            ridges = (0.0, even, *((0.2, 0.4, 0.6, 0.8) if form == "hip" else ()))
-            yield from (replace(roof, facing_deg=facing, ridge=ridge) for ridge in ridges)
-        if form == "hip":
-            yield from (replace(roof, crown=crown) for crown in (0.35, 0.5, 0.65, 0.8))
-            for facing in () if whole else (0, 90, 180, 270):
-                run, span = (length, width) if facing % 180 == 0 else (width, length)
-                for ridge in (0.0, 0.2, 0.45, 0.7, max(1 - span / 2 / run, 0.0)):
-                    yield replace(roof, facing_deg=facing, ridge=ridge, lean_to=True)
-        if form == "tiered" and whole:
-            for tiers in (2, 3, 4):
-                crowns = np.arange(0.1, 0.56, 0.05)
-                yield from (replace(roof, bays=(tiers, 1), crown=float(c)) for c in crowns)
-        if form == "zakomara" and walls.form in ("rectangle", "cross") and min(length, width) > 4:
-            for across in (2, 3, 4, 5):
-                along = {across, round(across * length / width)}
-                yield from (replace(roof, bays=(n, across)) for n in sorted(along) if 1 < n < 8)
 
 
 def _fit_lines(
@@ -197,41 +162,6 @@ def _is_eave(gaps: Array, above_eave: Array) -> bool:
     return bool(level.sum() * RIM_STEP_M > 8 and level.mean() > 0.3 and np.mean(gaps > 0.3) < 0.04)
 
 
-def _named(roof: Roof, span: float) -> Roof:
-    """A roof that rises to a point is a tent if it is steeper than 45 degrees, and else a hip."""
-    if roof.form in ("hip", "tent") and not (roof.ridge or roof.crown or roof.lean_to):
-        return replace(roof, form="tent" if roof.rise > span / 2 else "hip")
-    return roof
-
-
-def _variant_nats(roof: Roof, seen: bool) -> float:
-    """The cost of saying which variant of its form a roof is."""
-    extras = (roof.ridge > 0) + (roof.crown > 0) + roof.lean_to + 2 * (roof.form == "tiered")
-    return (1.5 if seen else 0.3) * extras + 2.0 * (seen and roof.form != "flat")
-
-
-def _overhang(cloud: Cloud, request: Request, plan: list[Array], roof: Roof) -> float:
-    """How far the eaves project, on most sides."""
-    low, high = np.r_[plan[0].min(0) - 3, roof.eave - 1.2], np.r_[plan[0].max(0) + 3, roof.eave]
-    points, normals = points_between(cloud, request.altar_deg, low, high + 0.2)
-    points = points[np.abs(normals[:, 2]) > 0.5]
-    for other in (*request.others, *request.neighbours):
-        beside = other.id != request.cell.parent and other.kind in WALLED_KINDS
-        if beside and roof.eave - 5 < other.box.top < roof.eave + 1:
-            points = points[~other.box.holds(points, np.array([0.2, 0.2, 6.0]))]
-    if len(plan) > 1 or len(points) < 30:
-        return 0.0
-    hosts = [p for p in request.neighbours if p.id != request.cell.parent]
-    steps, perimeter = outline.along(plan[0], points[:: len(points) // 3000 + 1])
-    reach = np.zeros(int(perimeter) + 1)
-    gaps = outline.beyond(plan[0], points[:: len(points) // 3000 + 1])
-    np.maximum.at(reach, steps.astype(int), gaps)
-    rim = shapely.line_interpolate_point(shapely.LinearRing(plan[0]), np.arange(len(reach)) + 0.5)
-    free = clear_of(hosts, np.c_[shapely.get_coordinates(rim), np.full(len(reach), roof.eave)], 0.3)
-    overhang = float(np.median(reach[free])) if free.sum() > 4 else 0.0
-    return overhang if LEAST_OVERHANG_M < overhang < 2.6 else 0.0
-
-
 def _part(
     request: Request,
     walls: Part,
@@ -243,7 +173,7 @@ def _part(
 ) -> Part:
     eave_sigma = stated(float(sigmas[0]), 0.01 if seen else 0.04)
     whole = roof.rise
-    roof = _under_crown(roof, bearing_lofts(walls)[0].plan(-1), samples.covers)
+    roof = under_crown(roof, bearing_lofts(walls)[0].plan(-1), samples.covers)
     measured = seen or (roof.form in ("gable", "barrel", "shed", "zakomara"))
     rise = Measure(roof.rise, stated(float(sigmas[1]), 0.03 + 0.4 * (whole - roof.rise)))
     if not measured:
@@ -256,19 +186,6 @@ def _part(
     part = Part(request.cell.id, "roof", roof.form, lofts, measures, points=points)
     evidence = "" if seen else "It was not seen; it is fitted to the tops of its walls."
     return replace(part, scanned_share=samples.seen_share, evidence=evidence)
-
-
-def _under_crown(roof: Roof, corners: Array, covers: list[Array]) -> Roof:
-    """Cut off the tip that a drum or a tower hides."""
-    if roof.form not in ("tent", "domed") or roof.ridge or roof.crown or roof.lean_to:
-        return roof
-    middle = outline.middle(corners)[None]
-    inside = max((-float(outline.beyond(cover, middle)[0]) for cover in covers), default=0.0)
-    crown = min(0.7 * 2 * inside / float(outline.extent(corners).max()), 0.8)
-    if crown < 0.03:
-        return roof
-    kept = np.sqrt(1 - crown**2) if roof.form == "domed" else 1 - crown
-    return replace(roof, crown=crown, rise=float(roof.rise * kept))
 
 
 def _free(

@@ -23,6 +23,9 @@ SLOPED = 0.12
 LOWEST_M = 2.3
 """What lies lower is floor or rubble."""
 
+GROUND_M2 = 0.25
+"""What one point of the ground stands for."""
+
 MOST_POINTS = 700
 
 
@@ -95,7 +98,7 @@ def sample_roof(cloud: Cloud, request: Request, plan: list[Array], top: float) -
         tops.append(rim[_highest(steps, rim[:, 2])])
     peaks = peaks[at_most(len(peaks), MOST_POINTS)]
     floor = depth(turn(cloud.ground, -request.altar_deg)) > 1.0
-    bare = bool(floor.sum() >= 8)
+    bare = bool(floor.sum() * GROUND_M2 > max(2.0, 0.04 * outline.area(plan[0])))
     area = len(cells) * CELL_M**2
     return Samples(points[peaks], upness[peaks], np.vstack(tops), area, inner * area, covers, bare)
 

@@ -62,7 +62,7 @@ def _offsets(plan: Array, points: Array, normals: Array, layers: int) -> Array:
             offsets[index] = np.median(row)
     # The outermost of several noisy points lies a little outside the face.
     near = offsets[np.abs(offsets) < STEP_M]
-    return offsets - (np.median(near) if len(near) else 0.0)
+    return np.asarray(offsets - (np.median(near) if len(near) else 0.0))
 
 
 def _bands(offsets: Array) -> list[tuple[int, int, float]]:

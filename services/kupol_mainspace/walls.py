@@ -69,6 +69,10 @@ def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
             best[family.form] = Candidate(_part(request, family, fitted, lean, len(points)), log)
 
     leader = max(best.values(), key=lambda candidate: candidate.log_likelihood)
+    host, plan = _host(request), shapely.Polygon(leader.part.lofts[0].plan())
+    thin = cell.kind == "annex" and cell.box.size[:2].min() < 2
+    if thin and host is not None and host.buffer(0.25, join_style="mitre").contains(plan):
+        return []  # only a piece of its host's own wall
     if cell.kind in ("main_space", "bell_tower") and not len(cell.transept) and not lean.any():
         best[leader.part.form] = replace(leader, part=with_stages(leader.part, *around))
     if cell.kind not in ("main_space", "bell_tower") and (block := best.get("rectangle")):
@@ -146,7 +150,7 @@ def _lean(corners: Array, points: Array, normals: Array) -> Array:
         values = np.linalg.lstsq(design * weights[:, None], gaps * weights, rcond=1e-6)[0]
         weights = 1 / np.sqrt(1 + ((design @ values - gaps) / scale) ** 2)
     leaning = np.degrees(np.hypot(*values[:2])) > LEAST_LEAN_DEG and np.median(weights) > 0.7
-    return np.asarray(values[:2]) * leaning
+    return np.asarray(values[:2] * leaning)
 
 
 def _part(request: Request, family: Family, fitted: Fit, lean: Array, count: int) -> Part:
@@ -205,7 +209,12 @@ def _projection(corners: Array, request: Request) -> Array:
 def _host(request: Request) -> shapely.Geometry | None:
     """The plan of the volume that the cell adjoins, unless that is much lower."""
     host = next((p for p in request.neighbours if p.id == request.cell.parent), None)
-    if host is None or host.kind not in WALLED_KINDS or host.top < request.cell.box.top - 2.5:
+    if (
+        host is None
+        or host.kind not in WALLED_KINDS
+        or host.kind == request.cell.kind == "apse"
+        or host.top < request.cell.box.top - 2.5
+    ):
         return None
     return shapely.union_all([shapely.Polygon(loft.plan()) for loft in bearing_lofts(host)])
 

@@ -73,9 +73,15 @@ def find_core(scene: Scene, mirrors: Sequence[Mirror], priors: Array) -> Core:
         turned = scene.turned(-90 * quarter)
         mirror = mirrors[1 - quarter % 2]
         axis = float(turn(np.eye(2)[mirror.axis] * mirror.at, -90 * quarter)[1])
-        mains.append([_square_off(turned, body) for body in turned.bodies])
+        large = [body.size.min() > 0.35 * widest for body in turned.bodies]
+        mains.append(
+            [
+                _square_off(turned, b) if big else b
+                for b, big in zip(turned.bodies, large, strict=True)
+            ]
+        )
         for index, main in enumerate(mains[-1]):
-            if main.size.min() > 0.35 * widest:
+            if large[index]:
                 off_axis = min(abs(main.center[1] - axis), 4.0) * mirror.agreement
                 logs[quarter, index] = (
                     _as_main(turned, main)

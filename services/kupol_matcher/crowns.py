@@ -121,7 +121,16 @@ def find_crowns(cloud: Cloud, walls: Walls, volumes: Sequence[Volume]) -> list[C
             crowns[index] = replace(crown, corners=corners, foot=foot, top=top)
         elif tier.top - tier.foot >= 1.0 and tier.size.min() > 1.5 and _carried(tier, bodies):
             crowns.append(Crown(tier.center, tier.corners, tier.foot, tier.top, peaked=False))
-    return sorted(crowns, key=lambda crown: -crown.radius)[:MOST_CROWNS]
+    crowns.sort(key=lambda crown: -crown.radius)
+    return [crown for crown in crowns if crown.peaked or _clear(crown, crowns)][:MOST_CROWNS]
+
+
+def _clear(stub: Crown, crowns: Sequence[Crown]) -> bool:
+    """Whether a drum without a dome stands beside the other crowns, and not in one of them."""
+    rivals = [c for c in crowns if c is not stub and (c.peaked or c.radius > stub.radius)]
+    return all(
+        np.hypot(*(c.center - stub.center)) > 0.85 * (c.radius + stub.radius) for c in rivals
+    )
 
 
 def _peaks(cloud: Cloud, envelope: Envelope) -> list[Crown]:

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 
 from kupol.arrays import Array, at_most, summits, turn
 from kupol.geometry import outline
+from kupol.geometry.distance import within
 from kupol.model import plans
 from kupol_matcher.scoring import LAYER_M, Walls
 
@@ -136,34 +137,46 @@ def _circles(walls: Walls) -> list[tuple[Array, float]]:
     circles = circles[at_most(len(circles), 6000)]
     if not len(circles):
         return []
-    groups = cKDTree(circles).query_ball_point(circles, 0.2 + 0.05 * circles[:, 2])
-    free, found = np.ones(len(circles), bool), []
-    for index in np.argsort([-len(group) for group in groups], kind="stable"):
-        if len(groups[index]) < 4 or len(found) == MOST_ARCS:
+    tree, reaches = cKDTree(circles), 0.2 + 0.05 * circles[:, 2]
+    counts = tree.query_ball_point(circles, reaches, return_length=True)
+    free = np.ones(len(circles), bool)
+    found: list[tuple[Array, float]] = []
+    for index in np.argsort(-counts, kind="stable"):
+        if counts[index] < 4 or len(found) == MOST_ARCS:
             break
         if free[index]:
-            x, y, radius = np.median(circles[groups[index]], axis=0)
+            x, y, radius = np.median(
+                circles[tree.query_ball_point(circles[index], reaches[index])], axis=0
+            )
             free &= np.linalg.norm(circles - (x, y, radius), axis=1) > 0.4 + 0.1 * radius
             found.append((np.array([x, y]), float(radius)))
     return found
 
 
-def leftovers(walls: Walls, model: Array) -> Iterator[Array]:
-    """The hull and the bounds of each region that stands above the model, at several heights."""
-    envelope, seen = walls.envelope, set()
+def leftovers(walls: Walls, model: Array, seen: set[tuple[float, ...]]) -> Iterator[Array]:
+    """The hull and the bounds of each region that stands above the model, at several heights.
+
+    `seen` holds the regions that were proposed before, and gains these.
+    """
+    envelope = walls.envelope
     grid, filled = envelope.grid, np.maximum(envelope.filled, 1.0 * envelope.footprint)
-    cells = grid.index(walls.points)
     for level in (0.9, *np.arange(3.0, filled.max(), 2.5)):
-        above = (filled > level) & (model * LAYER_M < level)
-        labels, _ = ndimage.label(ndimage.binary_opening(above, np.ones((3, 3))))
-        sizes = np.bincount(labels.ravel())
-        near = ndimage.maximum_filter(labels, 5)[cells] * (np.abs(walls.points[:, 2] - level) < 1)
-        for label in np.flatnonzero(sizes[1:] * grid.cell**2 > NARROWEST_M**2) + 1:
-            region = grid.centers(labels == label)
-            key = tuple(np.r_[region.min(0), region.max(0), sizes[label] // 16])
-            if key not in seen:
-                seen.add(key)
-                yield outline.between(region.min(0), region.max(0))
-                for corners in (region, walls.points[near == label]):
-                    if len(shape := outline.hull(corners, 0.15)):
-                        yield shape
+        above = ndimage.minimum_filter((filled > level) & (model * LAYER_M < level), 3)
+        if not above.any():
+            continue
+        labels, _ = ndimage.label(ndimage.maximum_filter(above, 3))
+        points = walls.points[np.abs(walls.points[:, 2] - level) < 1]
+        for label, box in enumerate(ndimage.find_objects(labels), 1):
+            region = labels[box] == label
+            key = (box[0].start, box[0].stop, box[1].start, box[1].stop, region.sum() // 16)
+            if key in seen or region.sum() * grid.cell**2 <= NARROWEST_M**2:
+                continue
+            seen.add(key)
+            rim = np.argwhere(region & ~ndimage.minimum_filter(region, 3, mode="constant"))
+            cells = grid.low + (rim + np.array([box[0].start, box[1].start]) + 0.5) * grid.cell
+            yield outline.between(cells.min(0), cells.max(0))
+            near = points[within(points, cells.min(0) - 0.6, cells.max(0) + 0.6), :2]
+            near = near[cKDTree(cells).query(near, distance_upper_bound=0.7)[0] < 0.7]
+            for corners in (cells, near):
+                if len(shape := outline.hull(corners, 0.15)):
+                    yield shape

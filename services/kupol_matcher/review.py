@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 from scipy import ndimage
@@ -24,11 +25,13 @@ LEAST_ROOM_M2 = 8.0
 
 def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
     """The volumes trimmed, described and completed, the largest first."""
-    kept = list(volumes)
+    maps = {volume: explained_by(walls, [volume]).astype(np.int16) for volume in volumes}
     for volume in sorted(volumes, key=_bulk):
-        others = [other for other in kept if other is not volume]
-        described = _described(walls, volume, explained_by(walls, others))
-        kept = [*others, described] if described else others or [volume]
+        own = maps.pop(volume)
+        model = reduce(np.maximum, maps.values(), 0 * own).astype(np.int64)
+        if described := _described(walls, volume, model) or (None if maps else volume):
+            maps[described] = explained_by(walls, [described]).astype(np.int16)
+    kept = list(maps)
     kept = [_squared(walls, volume) for volume in _without_fragments(walls, kept)]
     return sorted([*kept, *_bare_rooms(walls, kept)], key=_bulk, reverse=True)
 
@@ -100,7 +103,12 @@ def _squared(walls: Walls, volume: Volume) -> Volume:
     """Half a tall room, open where the rest has fallen, made up to the square that it was."""
     axis, envelope = int(volume.size.argmin()), walls.envelope
     depth, side = volume.size[axis], volume.size[1 - axis]
-    if outline.fullness(volume.corners) < 0.93 or side < 5 or volume.top < 6:
+    if (
+        outline.fullness(volume.corners) < 0.93
+        or side < 5
+        or volume.top - volume.foot < 1.5
+        or volume.top < 6
+    ):
         return volume
     if not 0.2 < depth / side < 0.8:
         return volume
@@ -118,7 +126,10 @@ def _squared(walls: Walls, volume: Volume) -> Volume:
     added = envelope.grid.inside(square, -0.4) & ~envelope.grid.inside(volume.corners, 0.4)
     if not added.any() or np.mean(envelope.ceiling[added] > volume.top - 1) < 0.6:
         return volume
-    if np.mean(envelope.top[added] > volume.top - 1) > 0.4:
+    if (
+        np.mean(envelope.top[added] > volume.top - 1) > 0.4
+        or np.median(envelope.filled[added]) > volume.top - 4
+    ):
         return volume
     return replace(volume, corners=square, porous=False, walled=max(volume.walled, 0.6))
 

@@ -58,8 +58,14 @@ def name_cells(
     cells = _linked(cells, named)
     roofs = [_roof(cell) for cell in cells if not _is_pier(cell)]
     crowns: list[Cell] = []
+    central = (
+        c.center
+        for c in scene.crowns
+        if (np.abs(c.center - main.center) < (0.25, 0.15) * main.size).all()
+    )
+    crossing = next(central, main.center)
     for crown in scene.crowns:
-        crowns.append(_crown(crown, named, [cell.id for cell in crowns]))
+        crowns.append(_crown(crown, crossing, named, [cell.id for cell in crowns]))
     return _twinned([*cells, *roofs, *crowns], main)
 
 
@@ -125,19 +131,18 @@ def _apses(main: Volume, pieces: Sequence[Volume]) -> list[Volume]:
         and piece.size[1] > 1.8
     ]
     rounded = [piece for piece in east if is_rounded(piece.corners, face)]
-    # Of two in a row, the hinder is the bema.
-    rounded = [
-        piece
-        for piece in rounded
-        if not any(
-            abs(other.center[1] - piece.center[1]) < 0.4 * max(piece.size[1], other.size[1])
-            and (other.corners[:, 0].max(), other.top) > (piece.corners[:, 0].max(), piece.top)
-            for other in rounded
-        )
-    ]
+    rounded = [p for p in rounded if not any(_hides(o, p) for o in rounded if o is not p)]
     square = [piece for piece in east if _on_axis(main, piece) and piece.size[0] > 2]
     square = sorted(square, key=lambda piece: -piece.corners[:, 0].max())[:1]
     return sorted(rounded, key=lambda piece: abs(piece.center[1] - main.center[1])) or square
+
+
+def _hides(apse: Volume, other: Volume) -> bool:
+    """Whether the other is only the bema behind an apse, or a pilaster on it."""
+    if abs(apse.center[1] - other.center[1]) > 0.5 * max(apse.size[1], other.size[1]):
+        return False
+    ahead = apse.corners[:, 0].max() - other.corners[:, 0].max()
+    return bool(ahead > 1.5 or (ahead >= -1.5 and (apse.size[1], ahead) > (other.size[1], 0)))
 
 
 def _role(main: Volume, piece: Volume, scene: Scene) -> tuple[str, str]:
@@ -183,7 +188,7 @@ def _linked(cells: list[Cell], named: dict[str, Volume]) -> list[Cell]:
     linked, waiting = cells[:1], cells[1:]
     while waiting:
         pairs = [(cell, host) for cell in waiting for host in linked]
-        cell, host = max(pairs, key=lambda p: min(closeness(p[0].id, p[1].id), 1.0))
+        cell, host = max(pairs, key=lambda p: min(closeness(p[0].id, p[1].id), 0.3))
         waiting.remove(cell)
         linked.append(replace(cell, parent=host.id))
     return linked
@@ -200,7 +205,7 @@ def _roof(walls: Cell) -> Cell:
     return Cell(roof_id(walls.id), "roof", Box(center, size), parent=walls.id, broken=walls.broken)
 
 
-def _crown(crown: Crown, named: dict[str, Volume], taken: Sequence[str]) -> Cell:
+def _crown(crown: Crown, crossing: Array, named: dict[str, Volume], taken: Sequence[str]) -> Cell:
     hosts = [name for name, volume in named.items() if holds(volume, crown.center, 0.8)]
     hosts = [name for name in hosts if named[name].size.max() > min(PIER_M, crown.radius)]
     # Of two hosts that are equally high, a chapel has the better claim than the refectory.
@@ -208,7 +213,7 @@ def _crown(crown: Crown, named: dict[str, Volume], taken: Sequence[str]) -> Cell
         hosts, key=lambda name: named[name].top + 0.7 * ("annex" in name), default="main_space"
     )
     main = named["main_space"]
-    role = crown_role(host, (crown.center - main.center) / main.size)
+    role = crown_role(host, (crown.center - crossing) / main.size)
     tall = crown.top > max(1.3 * main.top, named[host].top + 3 * crown.radius)
     if (
         host.startswith(("narthex", "west"))

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import ndimage
 
 from kupol.arrays import Array, one_per_voxel
+from kupol.geometry.compiled import compiled
 from kupol.model.cloud import Cloud
 from kupol_matcher.envelope import STUMP_M, UNKNOWN, UPRIGHT, Envelope
 
@@ -78,7 +78,7 @@ class Walls:
         return float(total[best]), (best + 1) * LAYER_M
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def _profile(corners: Array, cell: float, present: Array, maps: Array, model: Array) -> Array:
     nx, ny, layers = present.shape
     out = np.zeros((3, layers))

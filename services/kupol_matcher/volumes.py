@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -26,6 +27,9 @@ PLAIN_BONUS = 1.04
 IRREGULAR_SHARE = 0.55
 """What counts of the gain of a mere hull, which could otherwise swallow several volumes."""
 
+LOOK_AGAIN = (0, 1, 2, 4, 7)
+"""After how many volumes the regions that are left over are proposed anew."""
+
 MOST_VOLUMES = 36
 GROUNDED_M = 3.0
 
@@ -44,69 +48,79 @@ class Volume:
     porous: bool = False
     walled: float = 1.0
 
-    @property
+    @cached_property
     def center(self) -> Array:
         return outline.middle(self.corners)
 
-    @property
+    @cached_property
     def size(self) -> Array:
         return outline.extent(self.corners)
 
-    @property
+    @cached_property
     def boxy(self) -> bool:
         return outline.fullness(self.corners) > 0.98
 
-    @property
+    @cached_property
     def grounded(self) -> bool:
         return self.foot < min(GROUNDED_M, 0.6 * self.top)
 
 
 def find_volumes(walls: Walls) -> list[Volume]:
     """Take the plan that explains most, again and again."""
-    queue: list[tuple[float, int, Array]] = []
+    queue: list[tuple[float, int, float, Array]] = []
     chosen: list[Volume] = []
+    regions: set[tuple[float, ...]] = set()
     order, model = count(), explained_by(walls, chosen)
 
     def offer(plans: Iterable[Array]) -> None:
         for corners in plans:
-            if (gain := _gain(walls, corners, model)) > LEAST_GAIN_M2 / 2:
-                heapq.heappush(queue, (-gain, next(order), corners))
+            favour = _favour(corners)
+            if (gain := favour * _gain(walls, corners, model)) > LEAST_GAIN_M2 / 2:
+                heapq.heappush(queue, (-gain, next(order), favour, corners))
+
+    def take() -> Array | None:
+        """Gains only fall as the model grows, so a plan that stays ahead when rescored is best."""
+        leaders: list[Array] = []
+        while queue and len(leaders) < (3 if len(chosen) < 8 else 1):
+            _, _, favour, corners = heapq.heappop(queue)
+            gain = favour * _gain(walls, corners, model)
+            if gain > LEAST_GAIN_M2 / 2 and (not queue or gain >= -queue[0][0]):
+                leaders.append(corners)
+            elif gain > LEAST_GAIN_M2 / 2:
+                heapq.heappush(queue, (-gain, next(order), favour, corners))
+        polished = [_polish(walls, corners, model) for corners in leaders]
+        gains = [_favour(corners) * _gain(walls, corners, model) for corners in polished]
+        offer(leaders)
+        return polished[int(np.argmax(gains))] if max(gains, default=0) > LEAST_GAIN_M2 else None
 
     offer(proposals.rectangles(walls))
     offer(proposals.arcs(walls))
     while len(chosen) < MOST_VOLUMES:
-        if len(chosen) < 12 or not queue:
-            offer(proposals.leftovers(walls, model))
-        # Gains only fall as the model grows, so a plan that stays ahead when rescored is the best.
-        leaders: list[Array] = []
-        while queue and len(leaders) < 3:
-            _, _, corners = heapq.heappop(queue)
-            if not queue or _gain(walls, corners, model) >= -queue[0][0] - 1e-9:
-                leaders.append(corners)
-            else:
-                offer([corners])
-        polished = [_polish(walls, corners, model) for corners in leaders]
-        best = max(polished, key=lambda corners: _gain(walls, corners, model), default=None)
-        if best is None or _gain(walls, best, model) < LEAST_GAIN_M2:
-            break
+        if len(chosen) in LOOK_AGAIN:
+            offer(proposals.leftovers(walls, model, regions))
+        if (best := take()) is None:
+            offer(proposals.leftovers(walls, model, regions))
+            if (best := take()) is None:
+                break
         chosen.append(Volume(best, walls.score(best, model)[1]))
-        model = explained_by(walls, chosen)
-        offer(leaders)
+        model = np.maximum(model, explained_by(walls, chosen[-1:]))
     return chosen
 
 
 def _gain(walls: Walls, corners: Array, model: Array) -> float:
-    """A plan's gain, less for one whose exposed walls are partly unsupported, or irregular."""
+    """A plan's gain, less for one whose exposed walls are partly unsupported."""
     gains, explained, exposed = walls.profile(corners, model).cumsum(1)
     best = gains.argmax()
-    purity = explained[best] / max(exposed[best], 1e-9)
-    gain = float(gains[best] * purity)
+    return float(gains[best] * explained[best] / max(exposed[best], 1e-9))
+
+
+def _favour(corners: Array) -> float:
     if len(corners) == 4 and (corners[0, 0], corners[1, 1]) == (corners[1, 0], corners[2, 1]):
-        return gain * PLAIN_BONUS
+        return PLAIN_BONUS
     # A regular plan is its own mirror image, one way or the other.
-    offsets = np.sort(corners - (corners.min(0) + corners.max(0)) / 2, axis=0)
-    regular = np.abs(offsets + offsets[::-1]).max(0).min() < 1e-6
-    return gain if regular else gain * IRREGULAR_SHARE
+    ordered = np.sort(corners, axis=0)
+    sums = ordered + ordered[::-1]
+    return 1.0 if np.abs(sums - sums[0]).max(0).min() < 1e-6 else IRREGULAR_SHARE
 
 
 def explained_by(walls: Walls, volumes: Sequence[Volume]) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ Array = NDArray[Any]
 def turn(points: ArrayLike, degrees: float) -> Array:
     """Turn points, (..., 2) or (..., 3), anticlockwise about the z axis."""
     source = np.asarray(points, dtype=float)
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    if not degrees:
+        return source.copy()
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     turned = source.copy()
     turned[..., 0] = cos * source[..., 0] - sin * source[..., 1]
     turned[..., 1] = sin * source[..., 0] + cos * source[..., 1]

@@ -38,8 +38,9 @@ def signed_distance(lofts: Sequence[Loft], points: Array, reach: float = REACH_M
 
 
 def _near(loft: Loft, points: Array, reach: float) -> tuple[Array, Array]:
-    corners = loft.rings().reshape(-1, 3)
-    near = within(points, corners.min(0) - reach, corners.max(0) + reach)
+    near = within(points, loft.bounds[0] - reach, loft.bounds[1] + reach)
+    if not len(near):
+        return near, np.zeros(0)
     return near, kernels.loft_distance(*_own(loft, points[near]))
 
 

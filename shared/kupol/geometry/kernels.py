@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
 from kupol.arrays import Array
+from kupol.geometry.compiled import compiled
 
 _LEAST_SCALE = 1e-4
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def loft_distance(normals: Array, offsets: Array, levels: Array, points: Array) -> Array:
     """Signed distance to a loft, in the upright plane across the side that each point faces.
 
@@ -60,7 +60,7 @@ def loft_distance(normals: Array, offsets: Array, levels: Array, points: Array) 
     return distances
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def loft_height(normals: Array, offsets: Array, levels: Array, points: Array) -> Array:
     """The height of the top of a loft that narrows upwards; its bottom, for points outside it."""
     heights = np.empty(len(points))

@@ -32,7 +32,7 @@ def nearest_side(outline: Array, xy: Array) -> tuple[Array, Array]:
 
 def area(outline: Array) -> float:
     x, y = outline.T
-    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+    return float(x[:-1] @ y[1:] - y[:-1] @ x[1:] + x[-1] * y[0] - y[-1] * x[0]) / 2
 
 
 def middle(outline: Array) -> Array:
@@ -41,7 +41,7 @@ def middle(outline: Array) -> Array:
 
 
 def extent(outline: Array) -> Array:
-    return np.asarray(np.ptp(outline, axis=0))
+    return np.asarray(outline.max(0) - outline.min(0))
 
 
 def fullness(outline: Array) -> float:

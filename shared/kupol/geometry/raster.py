@@ -45,8 +45,12 @@ class Grid:
             np.array([corners.min(0) - margin, corners.max(0) + margin])
         )
         mask = np.zeros(self.shape, bool)
-        mask[i0 : i1 + 1, j0 : j1 + 1] = True
-        mask[mask] = outline.beyond(corners, self.centers(mask)) <= margin
+        x = self.low[0] + (np.arange(i0, i1 + 1) + 0.5) * self.cell
+        y = self.low[1] + (np.arange(j0, j1 + 1) + 0.5) * self.cell
+        block = np.ones((len(x), len(y)), bool)
+        for (nx, ny), offset in zip(*outline.sides(corners), strict=True):
+            block &= (nx * x - offset - margin)[:, None] <= -ny * y
+        mask[i0 : i1 + 1, j0 : j1 + 1] = block
         return mask
 
     def grown(self, mask: Array, metres: float) -> Array:

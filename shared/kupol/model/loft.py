@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -37,6 +38,12 @@ class Loft:
     def top(self) -> float:
         return float(self.levels[-1, 0])
 
+    @cached_property
+    def bounds(self) -> Array:
+        """(2, 3) the least and the greatest corner."""
+        corners = self.rings().reshape(-1, 3)
+        return np.array([corners.min(0), corners.max(0)])
+
     def rings(self) -> Array:
         """(M, N, 3) corners at each level, in the frame that the loft stands in."""
         own = self.outline * self.levels[:, None, 1:3] + self.levels[:, None, 3:5]
@@ -65,7 +72,8 @@ class Loft:
         """(V, 3) vertices and (F, 3) outward-facing triangles of a watertight mesh."""
         rings = self.rings()
         count, corners = rings.shape[:2]
-        vertices, index = rings.reshape(-1, 3), np.arange(count * corners)
+        vertices = rings.reshape(-1, 3)
+        index: Array = np.arange(count * corners)
         if (
             self.levels[:, 1:3].min() <= 0
             or np.abs(np.diff(self.levels, axis=0)).max(1).min() < 1e-7

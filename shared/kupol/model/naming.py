@@ -12,7 +12,7 @@ from kupol.model.vocabulary import FORMS
 
 _POINTS = ("east", "northeast", "north", "northwest", "west", "southwest", "south", "southeast")
 
-CENTRAL = 0.15
+CENTRAL = 0.1
 """A crown within this share of the main space's size from its middle is the main one."""
 
 
@@ -47,7 +47,8 @@ def crown_role(host: str, offset: ArrayLike) -> str:
         return "bell_tower"
     if not host.startswith("main_"):
         return host
-    return "main" if np.abs(np.asarray(offset)).max() < CENTRAL else compass(offset)
+    away = np.sign(np.asarray(offset)) * (np.abs(np.asarray(offset)) > CENTRAL)
+    return compass(away) if away.any() else "main"
 
 
 def role_of(part: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -97,7 +98,7 @@ class Part:
     profile: Array = field(default_factory=lambda: np.zeros((0, 2)))
     broken: bool = False
 
-    @property
+    @cached_property
     def box(self) -> Box:
         """The tight box, turned as the first loft is."""
         corners = np.vstack([loft.rings().reshape(-1, 3) for loft in self.lofts])

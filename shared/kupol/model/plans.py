@@ -11,7 +11,8 @@ ROUND_SIDES = 48
 
 
 def rectangle(length: float, width: float) -> Array:
-    return np.array([[1, -1], [1, 1], [-1, 1], [-1, -1]]) * np.array([length, width]) / 2
+    x, y = length / 2, width / 2
+    return np.array([[x, -y], [x, y], [-x, y], [-x, -y]])
 
 
 def octagon(length: float, width: float, chamfer: float) -> Array:

@@ -23,7 +23,11 @@ def span_of(walls: Part, roof: Roof) -> float:
     run, span = outline.extent(turn(bearing_lofts(walls)[0].outline, -roof.facing_deg))
     if roof.form in ("gable", "barrel"):
         return float(span)
-    return float(run if roof.form == "shed" else min(span, run * (1 + roof.lean_to)))
+    return float(
+        run
+        if roof.form == "shed"
+        else min(span, run * (1 + (roof.lean_to or roof.form == "conch")))
+    )
 
 
 def usual_rise(walls: Part, roof: Roof) -> float:

@@ -26,7 +26,7 @@ USUAL_RISE = {
     "domed": 0.4,
     "zakomara": 0.16,
     "tiered": 0.3,
-    "conch": 0.3,
+    "conch": 0.28,
 }
 """Each form's usual rise, as a share of the span. Model estimates, good to about a third."""
 

@@ -1,0 +1,118 @@
+"""Ordinary buildings: as they are found in a scan, and as they are modelled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.model.cloud import Source
+from kupol.model.options import ReadOptions
+from kupol.model.parts import Measure
+
+
+@dataclass(frozen=True)
+class BuildingsOptions:
+    """A buildings job's settings.
+
+    Attributes:
+        footprints: the job's last file is GeoJSON with the buildings' plans.
+        library: a user's components as TOML, added to the built-in ones.
+    """
+
+    read: ReadOptions = field(default_factory=ReadOptions)
+    footprints: bool = False
+    library: str = ""
+    formats: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Corner:
+    """A (3,) point, and the (E, 3) unit directions of some edges that leave it."""
+
+    point: Array
+    edges: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """One building's evidence, about its own `base`: a local position at the level of its floor.
+
+    Attributes:
+        ground: whether that level was `observed`, `inferred` or `defaulted`.
+        rings: its given footprint, the outer ring first; empty if none was given.
+    """
+
+    id: str
+    base: Array
+    ground: str
+    points: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    rings: tuple[Array, ...] = ()
+    corners: tuple[Corner, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """The buildings of a survey, in local coordinates: scan = origin + local."""
+
+    plots: tuple[Plot, ...]
+    origin: Array
+    crs: str | None = None
+    sources: tuple[Source, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A placed part of the library.
+
+    Attributes:
+        corners: how many observed corners it explains; none if it was predicted.
+        joins: for each plug, the index of the component at the wing's other end.
+        parameters: their sources are `observed`, `inferred` or `defaulted`.
+    """
+
+    name: str
+    position: Array
+    yaw_deg: float
+    corners: int
+    joins: tuple[int, ...]
+    parameters: dict[str, Measure]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """What lies under one unbroken roof. Without components, it is made from its roof planes.
+
+    `rivals` are the other hypotheses that passed, with how much longer their description is.
+    """
+
+    components: tuple[Component, ...] = ()
+    description_bits: float | None = None
+    unexplained_corners: int = 0
+    rivals: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class House:
+    """A plot's model, about the plot's base. If it failed it has no faces, and `note` says why.
+
+    Attributes:
+        method: `components`, `mixed`, `roof_planes`, `prism` or `failed`.
+        distances: of the plot's points from the solid, in metres.
+    """
+
+    method: str
+    vertices: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    faces: Array = field(default_factory=lambda: np.zeros((0, 3), int))
+    blocks: tuple[Block, ...] = ()
+    distances: Array = field(default_factory=lambda: np.zeros(0))
+    note: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Town:
+    """A house for each plot of a tile."""
+
+    houses: tuple[House, ...]
