@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
+from kupol.geometry.planes import fit_planes
 from kupol_ingest.cells import bin_points, components
 
 NEIGHBOURS = 12  # with the point itself; a count, so that the radius follows the density
@@ -107,35 +108,3 @@ def _coarse_planes(points: Array, chosen: Array) -> tuple[Array, Array]:
     flat &= spreads[:, 1] > LINE_WIDTH * spreads[:, 2]
     off_plane = np.abs(np.einsum("ij,ij->i", points[chosen] - means[wanted][of], normals[of]))
     return normals[of], flat[of] & (off_plane < COARSE_M / 3)
-
-
-def fit_planes(columns: Array, index: Array) -> tuple[Array, Array]:
-    """Normals (N, 3) and rising principal spreads (N, 3) of the (N, K) sets of (3, M) points.
-
-    The eigenvalues come from the trigonometric solution of the cubic, which is many times faster
-    than LAPACK on 3 by 3 matrices.
-    """
-    x, y, z = (gathered - gathered.mean(0) for gathered in (c[index.T.copy()] for c in columns))
-    xx, yy, zz, xy, xz, yz = (
-        np.einsum("kn,kn->n", a, b).astype(float) / index.shape[1]
-        for a, b in ((x, x), (y, y), (z, z), (x, y), (x, z), (y, z))
-    )
-    mean = (xx + yy + zz) / 3
-    a, b, c = xx - mean, yy - mean, zz - mean
-    scale = np.sqrt((a * a + b * b + c * c + 2 * (xy * xy + xz * xz + yz * yz)) / 6) + 1e-30
-    determinant = a * (b * c - yz * yz) - xy * (xy * c - yz * xz) + xz * (xy * yz - b * xz)
-    angle = np.arccos((determinant / (2 * scale**3)).clip(-1, 1)) / 3
-    most = mean + 2 * scale * np.cos(angle)
-    least = mean + 2 * scale * np.cos(angle + 2 * np.pi / 3)
-
-    # Every row of the adjugate of (covariance - least) lies along the normal; take the longest.
-    a, b, c = xx - least, yy - least, zz - least
-    ab, ac, bc = xz * yz - xy * c, xy * yz - xz * b, xy * xz - a * yz
-    aa, bb, cc = b * c - yz * yz, a * c - xz * xz, a * b - xy * xy
-    normal = np.where(
-        (aa >= bb) & (aa >= cc), [aa, ab, ac], np.where(bb >= cc, [ab, bb, bc], [ac, bc, cc])
-    )
-    length = np.sqrt((normal * normal).sum(0))
-    normal[0, length == 0] = length[length == 0] = 1.0
-    variances = np.stack([least, 3 * mean - least - most, most], axis=1)
-    return (normal / length).T, np.sqrt(variances.clip(min=0))

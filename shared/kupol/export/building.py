@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
@@ -15,6 +15,7 @@ from kupol.export.meshes import subset
 from kupol.export.sealing import Foundry
 from kupol.export.wording import printable
 from kupol.model.church import Reconstruction
+from kupol.model.cloud import Source
 from kupol.model.parts import Part
 from kupol.model.solid import Skin
 
@@ -29,6 +30,7 @@ class Building:
         axis_deg: the direction that drawings show to the right, anticlockwise from +x.
         facts: what is known of the whole, written as attributes where a format has them.
         tidy: its skin is cleared of slivers, which a mesh that is only looked at can keep.
+        mesh: the skin of parts that are not made of lofts, such as timbers.
     """
 
     name: str
@@ -39,6 +41,7 @@ class Building:
     facts: dict[str, Fact] = field(default_factory=dict)
     foundry: Foundry = field(default_factory=Foundry)
     tidy: bool = True
+    mesh: Skin | None = None
 
     @property
     def identity(self) -> uuid.UUID:
@@ -53,7 +56,7 @@ class Building:
     @property
     def skin(self) -> Skin:
         """The watertight outside of all the parts."""
-        return self._sealed[0]
+        return self.mesh or self._sealed[0]
 
     @property
     def bodies(self) -> int:
@@ -66,10 +69,14 @@ class Building:
             yield part, subset(self.skin, own) if own.any() else self.foundry.skin([part], False)[0]
 
 
+def name_after(sources: Sequence[Source], fallback: str) -> str:
+    stem = PurePath(sources[0].name).stem if sources else ""
+    return printable(stem.removesuffix(".copc")) or fallback
+
+
 def buildings_of(result: Reconstruction) -> list[Building]:
     """A result's church, then its rivals, each with the altar as its axis."""
-    stem = PurePath(result.sources[0].name).stem if result.sources else ""
-    name = printable(stem.removesuffix(".copc")) or "Church"
+    name = name_after(result.sources, "Church")
     churches = (result.church, *result.rivals)
     foundry = Foundry([p for p in result.church.parts if all(p in one.parts for one in churches)])
     axis_deg = 90 - result.altar_azimuth_deg

@@ -48,7 +48,7 @@ _NOMINAL = (
 
 def ifc_bytes(building: Building) -> bytes:
     """Geometry is in local coordinates; the map conversion adds the origin."""
-    model = _Model(building)
+    model = Model(building)
     storey = model.add_structure()
     products = []
     for part, elements in groupby(elements_of(building.parts), lambda element: element.part):
@@ -76,7 +76,7 @@ def _class_of(element: Element) -> tuple[str, str]:
     return "IfcBuildingElementProxy", "USERDEFINED"
 
 
-class _Model:
+class Model:
     def __init__(self, building: Building) -> None:
         self.building, self.file = building, ifcopenshell.file(schema="IFC4")
         self.new = new = self.file.create_entity

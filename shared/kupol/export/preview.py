@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -37,7 +38,13 @@ _VIEWS = (
 )
 
 
-def preview_bytes(building: Building, points: Array, normals: Array, heading: str) -> bytes:
+def preview_bytes(
+    building: Building,
+    points: Array,
+    normals: Array,
+    heading: str,
+    meanings: Mapping[str, str] = STATUS_MEANINGS,
+) -> bytes:
     """Six views, the first of the points alone. The lower three share one scale."""
     chosen = at_most(len(points), _POINTS)
     points, normals = points[chosen], normals[chosen]
@@ -57,7 +64,7 @@ def preview_bytes(building: Building, points: Array, normals: Array, heading: st
         x, y = index % 3 * _TILE[0], index // 3 * _TILE[1] + _HEAD
         page.paste(Image.fromarray(tile.pixels), (x, y))
         draw.text((x + _TILE[0] / 2, y + 16), _VIEWS[index][0], _GREY, _font(15), "mm")
-    _legend(draw, heading, page.width)
+    _legend(draw, heading, meanings, page.width)
     _scale_bar(draw, scales[-1], page.height)
     stream = io.BytesIO()
     page.save(stream, "PNG", compress_level=3)
@@ -116,10 +123,12 @@ def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
     return ImageFont.load_default(size)
 
 
-def _legend(draw: ImageDraw.ImageDraw, heading: str, width: int) -> None:
+def _legend(
+    draw: ImageDraw.ImageDraw, heading: str, meanings: Mapping[str, str], width: int
+) -> None:
     y = _HEAD / 2
     draw.text((_MARGIN, y), heading, _INK, _font(21), "lm")
-    keys = [(f"{name}: {STATUS_MEANINGS[name]}", fill, 8) for name, fill in STATUS_COLOURS.items()]
+    keys = [(f"{name}: {text}", STATUS_COLOURS[name], 8) for name, text in meanings.items()]
     x = float(width - _MARGIN)
     for text, fill, half in reversed([*keys, ("scan points", _INK, 1)]):
         draw.text((x, y), text, _INK, _font(15), "rm")

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from kupol.arrays import Array
 from kupol.errors import InputError
 from kupol.export.records import (
     Record,
@@ -46,20 +47,27 @@ def rival_file(rank: int) -> str:
     return f"rival_{rank}.stl"
 
 
+def header_record(job: str, origin: Array, crs: str | None, warnings: Sequence[str]) -> Record:
+    """The fields that every job's result begins with."""
+    return {
+        "$schema": SCHEMA,
+        "schema_version": SCHEMA_VERSION,
+        "kupol_version": kupol_version(),
+        "job": job,
+        "origin": origin.astype(float).tolist(),
+        "crs": crs,
+        "warnings": list(warnings),
+        "files": [],
+    }
+
+
 def result_record(result: Reconstruction) -> Record:
     """Everything but the lost fabric, which has a file of its own."""
     recorded = cache(part_record)
     parts = {part.id: recorded(part) for part in result.church.parts}
     match, options = result.match, result.options
     return {
-        "$schema": SCHEMA,
-        "schema_version": SCHEMA_VERSION,
-        "kupol_version": kupol_version(),
-        "job": "reconstruct",
-        "origin": result.origin.astype(float).tolist(),
-        "crs": result.crs,
-        "warnings": list(result.warnings),
-        "files": [],
+        **header_record("reconstruct", result.origin, result.crs, result.warnings),
         **_church_record(result.church),
         "constructions": _shares(result.constructions),
         **{name: rounded(getattr(result, name), 6) for name in _NUMBERS},
@@ -179,6 +187,8 @@ def _checked(path: Path) -> Record:
     stated = record.get("schema_version") if isinstance(record, dict) else None
     if isinstance(stated, int) and stated > SCHEMA_VERSION:
         raise InputError(f"{path}: its schema version is {stated}; upgrade Kupol to read it")
+    if stated and (job := record.get("job", "reconstruct")) != "reconstruct":
+        raise InputError(f"{path}: it is the result of {job!r:.40}, and not of 'reconstruct'")
     for wrong in Draft202012Validator(json.loads(schema_bytes())).iter_errors(record):
         cause = printable(wrong.message)
         cause = cause if len(cause) < 120 else f"{cause[:40]}…{cause[-70:]}"

@@ -31,9 +31,15 @@ def stream_points(paths: Sequence[Path], options: ReadOptions) -> Iterator[Array
 
 
 def read_survey(
-    paths: Sequence[Path], options: ReadOptions, progress: Callable[[float], None] | None = None
+    paths: Sequence[Path],
+    options: ReadOptions,
+    progress: Callable[[float], None] | None = None,
+    watch: Callable[[Array], None] | None = None,
 ) -> Survey:
-    """The survey, thinned to the mean of each voxel. `progress` is told the share read."""
+    """The survey, thinned to the mean of each voxel.
+
+    `progress` is told the share read, and `watch` is shown every chunk of points.
+    """
     stream = Stream(paths, options)
     names = name_files([Path(path).name for path in paths])
     thinner: Thinner | None = None
@@ -41,6 +47,8 @@ def read_survey(
     with ThreadPoolExecutor(WORKERS) as pool:
         running: deque[Future[None]] = deque()
         for points, share in stream:
+            if watch:
+                watch(points)
             if thinner is None and (middle := middle_of(points)) is not None:
                 thinner = Thinner(np.round(middle / ORIGIN_STEP_M) * ORIGIN_STEP_M)
             if thinner is not None:

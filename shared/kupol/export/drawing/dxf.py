@@ -37,6 +37,10 @@ def sheet_dxf(sheet: Sheet) -> bytes:
     paper = document.layouts.get(name)
     paper.page_setup(size=PAPER_MM, margins=(0, 0, 0, 0), units="mm")
     paper.add_viewport(tuple(np.array(PAPER_MM) / 2), PAPER_MM, tuple(size / 2), size[1])
+    return dxf_bytes(document)
+
+
+def dxf_bytes(document: Any) -> bytes:
     stream = io.StringIO()
     document.write(stream)
     return bytes(document.encode(stream.getvalue()))
