@@ -25,6 +25,7 @@ MOST_POINTS = 30_000
 OBSERVED, COMPLETED = 0.6, 0.08
 """The scanned shares of a part's outside from which it has each status."""
 
+FRAGMENT_DOUBT = 0.3
 LEAST_SHOWN_M2 = 0.15
 
 
@@ -78,6 +79,7 @@ def audit(parts: Sequence[Part], skin: Skin, evidence: Evidence, losses: Losses)
             replace(
                 part,
                 status=status,
+                probability=part.probability * _sureness(part, share),
                 scanned_share=share,
                 points=round(len(gaps) * len(cloud.points) / len(evidence.sample))
                 or min(part.points, 1),
@@ -112,6 +114,12 @@ def _share_of(part: Part, evidence: Evidence) -> float:
     """The scanned share of a part too slender for the model's samples, such as a cross."""
     skin = skin_of([part])
     return float(evidence.scanned(skin.sample(40 / skin.area)[0]).mean())
+
+
+def _sureness(part: Part, share: float) -> float:
+    """A recognizer that saw only a fragment is less often right than its likelihoods say."""
+    fitted = part.points > 0 and part.probability < 1
+    return 1 - FRAGMENT_DOUBT * max(1 - share / OBSERVED, 0) * fitted
 
 
 def _status(part: Part, share: float) -> str:

@@ -86,6 +86,7 @@ def _complete(standing: Draft, choice: Choice, choices: list[Choice]) -> Draft:
         lost_crowns.restore_lesser_domes(draft, presence("dome_count"))
     lost_crowns.restore_tower(draft, presence("bell_tower"))
     lost_crowns.restore_chapel_domes(draft)
+    lost_crowns.restore_crosses(draft)
     overrides.apply_dimensions(draft)
     for name in [part.id for part in draft.parts.values() if part.form == "portico"]:
         draft.parts[name] = replace(draft.parts[name], kind="portal")

@@ -22,6 +22,8 @@ OCTAGON_WIDTH, OCTAGON_HEIGHT = 0.88, 0.42
 WIDE_DRUM = 0.21
 """A drum whose radius is more than this share of the main space's width carries no onion."""
 
+_HEIGHTS = ("eave_height_m", "rise_m")
+
 CROSS_HEIGHT = 1.3
 """In radii of the dome."""
 
@@ -122,7 +124,9 @@ def _add_drum(
     seat = float(top_height(below.lofts, np.c_[corners + center, corners[:, :1]]).mean())
     ratio, sigma = draft.priors.proportion("drum_height_to_radius")
     rise = ratio * radius.value * draft.wanted(name)
-    top = draft.size(name, "top_height_m", seat + rise, max(sigma * rise / (seat + rise), 0.12))
+    under = [m.sigma for p in (draft.deck, below) for n, m in p.measures.items() if n in _HEIGHTS]
+    unsure = np.linalg.norm([np.hypot(sigma, usual[1]) * rise, *under]) / (seat + rise)
+    top = draft.size(name, "top_height_m", seat + rise, max(float(unsure), 0.15))
     loft = shapes.prism(center, corners, min(below.bottom, top.value - 0.5), top.value)
     evidence = f"Nothing of it was seen; it is sized from the {in_words(below.id)} by the canon."
     measures = {"radius_m": radius, "top_height_m": top}
@@ -161,6 +165,9 @@ def _add_dome(draft: Draft, role: str, drum: Part) -> list[Part]:
 def add_cross(draft: Draft, dome: Part) -> Part:
     name = f"{role_of(dome.id)}_cross"
     form, odds = draft.form(name)
+    seen = [part.form for part in draft.parts.values() if part.kind == "cross" and part.points]
+    if seen and name not in draft.settings:
+        form, odds = seen[0], {seen[0]: 1.0}
     height = draft.size(name, "height_m", min(CROSS_HEIGHT * dome.value("max_radius_m"), 4), 0.35)
     span = draft.size(name, "span_m", height.value / 2, 0.35)
     lofts = shapes.cross(form, dome.lofts[0].axis(-1), dome.top, height.value, span.value)

@@ -13,13 +13,16 @@ from kupol.model.cells import Growth
 from kupol.model.expert import dimension_set
 from kupol.model.naming import role_of, roof_id
 from kupol.model.parts import Measure, Part
-from kupol.model.vocabulary import ABSENT, WALLED_KINDS
+from kupol.model.vocabulary import ABSENT, FORMS, WALLED_KINDS
 from kupol_automaton.priors import Priors
 from kupol_automaton.ranking import with_odds
 
 TOP_ONLY, TOP_LOSS = 0.5, 0.04
 """Half of all broken walls have lost only their top courses, on average this share of their height.
 The rest may have lost any share of it."""
+
+UNFORESEEN = 0.2
+"""The chance that the catalogue says nothing of a lost part: its givens are themselves inferred."""
 
 SEEN_POINTS = 30
 """A roof with this many points was seen."""
@@ -125,11 +128,16 @@ class Draft:
         """Record a part that the points do not show."""
         if part.id in self.settings:
             part = replace(part, evidence=f"{part.evidence} Its form was set by the expert.")
+        elif odds:
+            others = len(FORMS[part.kind])
+            odds = {
+                f: (1 - UNFORESEEN) * odds.get(f, 0) + UNFORESEEN / others for f in FORMS[part.kind]
+            }
         self.parts[part.id] = with_odds(part, odds) if odds else part
         return self.parts[part.id]
 
 
-def borrowed(measures: Mapping[str, Measure], spread: float = 0.03) -> dict[str, Measure]:
+def borrowed(measures: Mapping[str, Measure], spread: float = 0.05) -> dict[str, Measure]:
     """A twin's measures, as guesses for the part that mirrors it."""
 
     def guess(name: str, measure: Measure) -> Measure:

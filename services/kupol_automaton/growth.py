@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 from kupol.model.cells import Answer, Cell, Growth, Layout, Request, Step
-from kupol.model.naming import in_words, kind_of, unused
+from kupol.model.naming import in_words, kind_of, roof_id, unused
 from kupol.model.options import Options
 from kupol.model.parts import Box, Measure, Part
 from kupol.model.roofing import raised
@@ -23,6 +23,9 @@ from kupol_automaton.priors import Priors
 
 STYLE_DIFFERS = 0.1
 """The chance that a lesser dome has another form than the main one."""
+
+EDGE_ONLY = 0.8
+"""How much less sure a roof is that was told from its wall tops alone."""
 
 NEARBY_M = 3.0
 MOST_CELLS = 400
@@ -97,12 +100,12 @@ def advance(
             if cell.kind == "dome" and cell.id != "main_dome" and "main_dome" in shown:
                 twins = [ranking.pooled(twins), ranking.pooled([shown["main_dome"]], STYLE_DIFFERS)]
             part = ranking.choose(answer, request.forms, twins)
+            if not part.points:
+                part = replace(part, probability=EDGE_ONLY * part.probability)
             part = _as_set(part, answer, options, warnings)
             _settle(parts, cell, part)
         cells[cell.id] = replace(cell, state="recognized" if answer.candidates else "dropped")
-        for opened in answer.opened[: max(MOST_CELLS - len(cells), 0)]:
-            name = unused(opened.id, cells)
-            cells[name] = replace(opened, id=name)
+        _open(cells, answer.opened[: max(MOST_CELLS - len(cells), 0)])
 
     ids = tuple(request.cell.id for request in asked)
     step = Step(
@@ -115,6 +118,16 @@ def advance(
         steps=(*growth.steps, step),
         warnings=tuple(warnings),
     )
+
+
+def _open(cells: dict[str, Cell], opened: Sequence[Cell]) -> None:
+    """Add cells, numbered from the bottom up, with each roof named for the tier under it."""
+    under = ""
+    for cell in sorted(opened, key=lambda cell: cell.box.top):
+        name = roof_id(under) if under and kind_of(cell.id) == "roof" else cell.id
+        name = unused(name, cells)
+        under = name if kind_of(name) in ("base", "bell_tower") else under
+        cells[name] = replace(cell, id=name)
 
 
 def woken(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:

@@ -14,7 +14,7 @@ from kupol.model.naming import in_words, role_of, unused
 from kupol.model.parts import Part
 from kupol.model.roofing import raised
 from kupol.model.transforms import mirror_image
-from kupol_automaton.crown_parts import add_base, build_up
+from kupol_automaton.crown_parts import add_base, add_cross, build_up
 from kupol_automaton.draft import SEEN_POINTS, Draft, borrowed
 from kupol_automaton.lost_walls import add_roof, tower_height
 
@@ -129,6 +129,21 @@ def restore_tower(draft: Draft, presence: float) -> None:
         standing = [draft.add(belfry, {"octagon": 0.55, "rectangle": 0.35, "circle": 0.1})]
         add_roof(draft, top, ("hip",))
     build_up(draft, "bell_tower", standing, top, center, (TOWER_DOME * width, 0.3), presence)
+
+
+def restore_crosses(draft: Draft) -> None:
+    """A cross for each crown whose tip is gone. One that was seen without a cross gets none."""
+    for role in sorted({role_of(p.id) for p in draft.parts.values() if p.kind == "dome"}):
+        stack = draft.crown(role)
+        top = stack[-1] if stack else None
+        if top is None or top.kind != "dome" or not draft.wanted(f"{role}_cross"):
+            continue
+        measure = top.measures.get("top_height_m")
+        if (
+            measure is not None and measure.source != "measured"
+        ) or f"{role}_cross" in draft.settings:
+            cross = add_cross(draft, top)
+            draft.parts[cross.id] = replace(cross, presence=top.presence, broken=top.broken)
 
 
 def restore_chapel_domes(draft: Draft) -> None:

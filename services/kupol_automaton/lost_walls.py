@@ -199,7 +199,7 @@ def add_roof(draft: Draft, walls: Part, among: tuple[str, ...] = ()) -> Part:
     measures = {}
     if form != "flat":
         low = 0.5 if among == ("hip",) else 1.0
-        measures["rise_m"] = draft.size(name, "rise_m", low * usual_rise(walls, roof), 0.33)
+        measures["rise_m"] = draft.size(name, "rise_m", low * usual_rise(walls, roof), 0.5)
     lofts = roof_over(walls, replace(roof, rise=measures["rise_m"].value if measures else 0.0))
     evidence = "No roof was seen; this is the likeliest form in the catalogue for such a part."
     part = Part(name, "roof", form, lofts, measures, walls.id, evidence=evidence)

@@ -62,6 +62,9 @@ class Priors:
         for name, form in {**forms, **options.settings}.items():
             if name in _VARIABLE_OF_PART:
                 given[_VARIABLE_OF_PART[name]] = form
+        for part in parts:
+            if part.kind in ("drum", "dome", "cross") and part.id in forms:
+                given.setdefault(part.kind, part.form)
         if options.settings.get("bell_tower") == ABSENT:
             given["bell_tower"] = ABSENT
         storeys = tuple(cell.id for cell in layout.cells if kind_of(cell.id) == "base")

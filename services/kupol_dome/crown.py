@@ -159,7 +159,11 @@ def _domes(
         for c in cupolas
     ]
     best = cupolas[0]
-    if closes and best.rms > NEW_FORM_M + NEW_FORM_SHARE * best.radius:
+    if (
+        closes
+        and np.median(profile.cover) > 0.7
+        and best.rms > NEW_FORM_M + NEW_FORM_SHARE * best.radius
+    ):
         loft = measured_loft(profile.take(profile.z > best.foot), axis, section, best.foot, tip)
         part = replace(candidates[0].part, form=FREE, lofts=(loft,))
         candidates.insert(0, Candidate(part, best.log_likelihood + 8))

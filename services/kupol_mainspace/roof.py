@@ -55,6 +55,8 @@ def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
     plan = [loft.plan(-1) for loft in bearing_lofts(walls)]
     samples = sample_roof(cloud, request, plan, walls.top)
     seen = samples.seen_m2 > max(min(SEEN_M2, samples.open_m2 / 3), SEEN_SHARE * samples.open_m2)
+    if samples.bare and samples.seen_share < 0.3 and np.mean(samples.upness > 0.995) > 0.6:
+        seen = False  # the level tops of thick walls
     return _fit_roofs(cloud, request, walls, samples, seen)
 
 
@@ -177,7 +179,7 @@ def _part(
     measured = seen or (roof.form in ("gable", "barrel", "shed", "zakomara"))
     rise = Measure(roof.rise, stated(float(sigmas[1]), 0.03 + 0.4 * (whole - roof.rise)))
     if not measured:
-        rise = Measure(roof.rise, roof.rise / 3, "inferred", 0.55 * roof.rise, 1.7 * roof.rise)
+        rise = Measure(roof.rise, roof.rise / 2, "inferred", 0.45 * roof.rise, 2.2 * roof.rise)
     measures = {"rise_m": rise, "eave_height_m": Measure(roof.eave, eave_sigma)}
     if overhang:
         measures["overhang_m"] = Measure(overhang, 0.1)

@@ -55,8 +55,9 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
     heights = np.c_[scene.footprint, envelope.filled[envelope.footprint]]
     pieces = cut_back(core.main, scene.bodies, heights)
     main, transept = core.main, np.zeros((0, 2))
-    if not _broken(envelope, main, -back) or main.top > 0.7 * main.size.min():
-        main, transept, pieces = crossed(main, pieces)
+    broken = _broken(envelope, main, -back)
+    if not broken or main.top > 0.7 * main.size.min():
+        main, transept, pieces = crossed(main, pieces, 2.5 if broken else 1.1)
     cells = name_cells(main, transept, pieces, scene, lambda body: _broken(envelope, body, -back))
     mirror = mirrors[1 - core.quarter % 2]
     mirror_y = float(turn(np.eye(2)[mirror.axis] * mirror.at, back)[1])

@@ -84,12 +84,16 @@ def _abreast(a: Volume, b: Volume) -> bool:
     return bool(abs(a.center[0] - b.center[0]) < 0.25 * max(a.size[0], b.size[0]))
 
 
-def crossed(main: Volume, pieces: Sequence[Volume]) -> tuple[Volume, Array, list[Volume]]:
+def crossed(
+    main: Volume, pieces: Sequence[Volume], level_m: float
+) -> tuple[Volume, Array, list[Volume]]:
     """The main space with the arms that are as high as it is, its transept, and the rest."""
     reach = 0.12 * main.size.min()
     low, high = main.corners.min(0), main.corners.max(0)
     level = [
-        p for p in pieces if p.boxy and p.grounded and not p.porous and abs(p.top - main.top) < 1.1
+        p
+        for p in pieces
+        if p.boxy and p.grounded and not p.porous and abs(p.top - main.top) < level_m
     ]
     arms = [
         [

@@ -80,7 +80,7 @@ class Beam:
 
     @property
     def half(self) -> Array:
-        return np.array([self.width, self.height]) / 2
+        return np.array([self.width / 2, self.height / 2])
 
     @property
     def area(self) -> float:

@@ -1,0 +1,55 @@
+"""Runs the stages, as plain functions, on simulated scans."""
+
+from functools import cache
+
+import pytest
+
+from kupol.model.church import Reconstruction
+from kupol.model.expert import parse_settings
+from kupol.model.options import Options, ReadOptions
+from kupol.scans.survey import read_survey
+from kupol.simulate.files import truth_of, write_points
+from kupol.simulate.recipe import Recipe
+from kupol.simulate.scanner import simulate
+from kupol_aggregator.assembly import aggregate
+from kupol_automaton.completion import propose
+from kupol_automaton.growth import advance, requests, start
+from kupol_dome import recognizer as dome
+from kupol_hasher.hashing import hash_cloud
+from kupol_ingest.building import isolate_building
+from kupol_mainspace import recognizer as mainspace
+from kupol_matcher.layout import lay_out
+
+
+class Case:
+    def __init__(self, recipe, folder):
+        simulation = simulate(recipe)
+        write_points(simulation, folder / "scan.las")
+        self.truth = {part["id"]: part for part in truth_of(simulation)["parts"]}
+        self.altar_azimuth_deg = truth_of(simulation)["altar_azimuth_deg"]
+        self.cloud = isolate_building(read_survey([folder / "scan.las"], ReadOptions()))
+        self.layout = lay_out(self.cloud, hash_cloud(self.cloud))
+        self.result = self.run()
+        self.parts = {part.id: part for part in self.result.church.parts}
+
+    def run(self, *settings, layout=None, **context):
+        options = Options(settings=parse_settings(settings), **context)
+        outcome = start(layout or self.layout)
+        while not isinstance(outcome, Reconstruction):
+            while asked := requests(outcome, options):
+                answers = [
+                    (dome if one.cell.kind in dome.KINDS else mainspace).recognize(self.cloud, one)
+                    for one in asked
+                ]
+                outcome = advance(outcome, asked, answers, options)
+            outcome = aggregate(self.cloud, propose(outcome, options), options)
+        return outcome
+
+
+@pytest.fixture(scope="session")
+def case(tmp_path_factory):
+    @cache
+    def made(church, **survey):
+        return Case(Recipe(church, 1, rays=500_000, **survey), tmp_path_factory.mktemp("case"))
+
+    return made
