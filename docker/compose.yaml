@@ -45,6 +45,7 @@ services:
   dome: {<<: *service, command: [serve, dome]}
   aggregator: {<<: *service, command: [serve, aggregator]}
   exporter: {<<: *service, command: [serve, exporter]}
+  deviation: {<<: *service, command: [serve, deviation]}
 
 volumes:
   blobs:

@@ -14,6 +14,7 @@ resources:
   - dome.yaml
   - aggregator.yaml
   - exporter.yaml
+  - deviation.yaml
   - network.yaml
 patches:
   - path: pod.yaml

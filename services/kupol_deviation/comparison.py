@@ -14,13 +14,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from kupol.arrays import Array, at_most
-from kupol.citymodels.files import syntax_of
+from kupol.citymodels.files import MODEL_SUFFIXES, syntax_of
 from kupol.citymodels.model import Model, read_model
 from kupol.citymodels.surfaces import MARKING
 from kupol.errors import InputError
 from kupol.export.folder import publish
 from kupol.export.records import readable_json, rounded
-from kupol.export.wording import kupol_version, printable
+from kupol.export.stored import header_record
+from kupol.export.wording import printable
 from kupol.jobs.comparing import CompareOptions, Thresholds, check_comparison
 from kupol.scans.formats import naming
 from kupol.scans.survey import name_files, read_survey
@@ -38,7 +39,7 @@ from kupol_deviation.verdicts import NO_DATA, VERDICTS
 Record = dict[str, Any]
 Progress = Callable[[float], None]
 
-SCHEMA, SCHEMA_VERSION = "compare.schema.json", 1
+SCHEMA = "compare.schema.json"
 ANCHORS = 400_000
 
 
@@ -56,7 +57,9 @@ def compare_files(
         Scans(paths[options.model_files :], options.read),
     )
     with naming(references[0]):
-        is_model = syntax_of(references[0]) is not None or references[0].suffix.lower() == ".obj"
+        is_model = (
+            syntax_of(references[0]) is not None or references[0].suffix.lower() in MODEL_SUFFIXES
+        )
     points = scratch / "points.laz"
     job = _graded if is_model else _changed
     record, contents = job(references, scans, options, limits, points, progress)
@@ -199,16 +202,10 @@ def _header(
     limits: Thresholds,
     alignment: Alignment | None,
 ) -> Record:
-    return {
+    said = [printable(warning) for warning in (*warnings, *scans.warnings)]
+    return header_record("compare", origin, crs, said) | {
         "$schema": SCHEMA,
-        "schema_version": SCHEMA_VERSION,
-        "kupol_version": kupol_version(),
-        "job": "compare",
         "mode": mode,
-        "origin": origin.astype(float).tolist(),
-        "crs": crs,
-        "warnings": [printable(warning) for warning in (*warnings, *scans.warnings)],
-        "files": [],
         "scans": [asdict(source) for source in scans.stream.sources],
         "options": asdict(options.read) | {"preset": options.preset, "register": options.register},
         "thresholds": asdict(limits),

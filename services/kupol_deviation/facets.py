@@ -21,6 +21,8 @@ COPLANAR_M, COPLANAR_DEG = 0.01, 1.0
 """Separate pieces of one semantic surface that agree so well are one facet."""
 MERGED_PLANES = 50
 WELD_M = 0.001
+FILLED = 0.002
+"""A facet whose area is its box's, to this share, is that box."""
 LEVEL = 0.98
 """A facet whose normal rises more than this has no level direction worth following."""
 
@@ -55,6 +57,8 @@ class Facets:
         return np.asarray((points - self.frames[facet, 0]) @ self.frames[facet, 1:3].T)
 
     def outline(self, facet: int) -> shapely.Geometry:
+        if abs(self.area[facet] / np.ptp(self.bounds[facet], axis=0).prod() - 1) < FILLED:
+            return shapely.box(*self.bounds[facet].ravel())
         pieces = shapely.polygons(self.uv(facet, self.own(facet)))
         whole = shapely.union_all(pieces[shapely.area(pieces) > WELD_M**2], grid_size=WELD_M / 10)
         return whole.buffer(WELD_M, join_style="bevel")  # closes the hairlines between triangles

@@ -84,7 +84,10 @@ def tally_own(
     moments: Array,
     kinds: Array,
 ) -> None:
-    """Sort each point as ON, OBSTRUCTION or OFF its facet's fitted shape, and add it up."""
+    """Sort each point as ON, OBSTRUCTION or OFF its facet's fitted shape, and add it up.
+
+    Only the upper triangle of `moments` is filled.
+    """
     terms = np.ones(7)
     for n in range(len(points)):
         f = facets[n]
@@ -100,7 +103,7 @@ def tally_own(
             terms[1], terms[2], terms[6] = u, v, distances[n]
             terms[3], terms[4], terms[5] = u * u, u * v, v * v
             for a in range(7):
-                for b in range(7):
+                for b in range(a, 7):
                     moments[f, a, b] += terms[a] * terms[b]
 
 

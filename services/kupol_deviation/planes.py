@@ -34,7 +34,8 @@ def cover(patch: Patch) -> Values:
 
 
 def plane_values(patch: Patch, moments: Array, frame: Array) -> Values:
-    """Least squares on all the points of the surface, from their (7, 7) `moments`."""
+    """Least squares on all the points of the surface, from the upper half of their `moments`."""
+    moments = moments + np.triu(moments, 1).T
     count, counts = moments[0, 0], patch.counts[..., ON]
     held = counts > 0
     if count < 4:

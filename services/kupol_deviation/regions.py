@@ -18,8 +18,11 @@ EXPECTED_POINTS = 8
 """A cylinder is empty by chance if the other survey's density would give it fewer."""
 MOVED_M, MOVED_SHARE = 0.3, 0.8
 """A surface moved if this share of it is found again, no farther off than this."""
-FOOTPRINT_M = 1.0
-"""Where the other survey has no point this near in plan, it did not look."""
+SURE = 2.0
+"""One core in twenty passes its level of detection by chance, so a region needs some that pass
+it so many times over."""
+FOOTPRINT_M, AROUND_M = 1.0, 7.0
+"""The second spans the gap in plan that a fallen dome leaves in a scan from the ground."""
 TWIN, TWIN_M = 0.15, 20.0
 """A lost and an added thing this alike in size, and this near, are one thing that moved."""
 SHEET_M = 0.12
@@ -55,16 +58,16 @@ def find_regions(
         rim = np.isfinite(cKDTree(cores.points[alone]).query(cores.points, 1, 0, 2, radius)[0])
         alone |= rim & (other < 0.5 * expected)
     shifted = np.abs(found.distance) > np.maximum(found.detection, least_change_m)
+    ample = found.counts.min(0) >= EXPECTED_POINTS
+    sure = empty | (shifted & ample & (np.abs(found.distance) > SURE * found.detection))
     looked = np.ones(len(later), bool)
     for epoch in (later, ~later):
-        plan = cKDTree(cores.points[~epoch, :2], balanced_tree=False)
-        gaps = plan.query(cores.points[epoch & alone, :2], distance_upper_bound=FOOTPRINT_M)[0]
-        looked[epoch & alone] = np.isfinite(gaps)
+        looked[epoch & alone] = _looked_at(cores.points[epoch & alone], cores.points[~epoch])
 
     regions = []
     for members in _clusters(cores, (alone | shifted), found.distance * (shifted & ~alone)):
         areas = [cores.areas[members[later[members] == epoch]].sum() for epoch in (False, True)]
-        if max(areas) >= LEAST_AREA_M2 and len(members) >= LEAST_CORES:
+        if max(areas) >= LEAST_AREA_M2 and sure[members].sum() >= LEAST_CORES:
             points = cores.points[members]
             centre = np.average(points, axis=0, weights=cores.areas[members])
             region = Region(UNSCANNED, members, centre, np.ptp(points, axis=0), float(max(areas)))
@@ -73,6 +76,19 @@ def find_regions(
                 region = _sized(region, cores, later[members], distances, empty[members])
             regions.append(region)
     return _with_twins_joined(sorted(regions, key=lambda region: -region.area_m2))
+
+
+def _looked_at(points: Array, survey: Array) -> Array:
+    """In plan, the survey has points here, or on all four sides."""
+    plan = cKDTree(survey[:, :2], balanced_tree=False)
+
+    def seen(offset: Array | float, reach: float) -> Array:
+        return np.asarray(
+            plan.query(points[:, :2] + offset, distance_upper_bound=reach)[1] < plan.n
+        )
+
+    sides = [seen(AROUND_M * way, AROUND_M - FOOTPRINT_M) for way in np.r_[np.eye(2), -np.eye(2)]]
+    return np.asarray(seen(0.0, FOOTPRINT_M) | np.all(sides, axis=0))
 
 
 def _clusters(cores: Cores, changed: Array, distances: Array) -> list[Array]:

@@ -132,8 +132,9 @@ def change_report(record: Record, change: Change) -> dict[str, bytes]:
         (name.replace("_", " "), colour) for name, colour in zip(names, KIND_COLOURS, strict=True)
     ]
     paired = np.isfinite(found.distance)
+    light = 0.6 + 0.4 * np.abs(change.cores.normals @ (0.3, -0.6, 0.74))
     layers = [
-        ("Regions", points, np.array(KIND_COLOURS)[kinds], keys),
+        ("Regions", points, np.array(KIND_COLOURS)[kinds] * light[:, None], keys),
         distance_layer(points[paired], found.distance[paired]),
     ]
     focus = points[paired | (kinds < len(KINDS))]
@@ -144,6 +145,7 @@ def change_report(record: Record, change: Change) -> dict[str, bytes]:
     faces = np.arange(9).reshape(3, 3) % 8
     view = _view(corners, faces, np.zeros(3, int), points[chosen], found.distance[chosen])
     view["points"]["owners"] = packed(kinds[chosen] + 1, "<u2")
+    view["points"]["normals"] = packed(np.round(127 * change.cores.normals[chosen]), "i1")
     view["kinds"] = [(name, css(colour)) for name, colour in keys]
     measured = {"Distance": found.distance, "Level of detection": found.detection}
     histograms = [

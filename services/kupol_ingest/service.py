@@ -1,5 +1,6 @@
 """The ingest service: takes jobs, reads their scans and keeps the building."""
 
+from kupol.jobs.comparing import CompareOptions
 from kupol.jobs.options import check_options
 from kupol.model.options import Options
 from kupol.runtime.stage import Stage
@@ -16,7 +17,12 @@ def begin_church(task: Task) -> Handover:
     return Handover("hasher", isolate_building(survey, options.pick))
 
 
-FIRST_STEPS = {"reconstruct": begin_church}
+def begin_comparison(task: Task) -> Handover:
+    """The deviation service streams every point itself."""
+    return Handover("deviation", task.options(CompareOptions))
+
+
+FIRST_STEPS = {"reconstruct": begin_church, "compare": begin_comparison}
 """How each kind of job begins."""
 
 SERVICE = FrontDoor(Stage("ingest", lambda task: FIRST_STEPS[task.kind](task)))

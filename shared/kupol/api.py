@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kupol.jobs.files import check_scans, check_writable, deliver
 
@@ -60,12 +61,44 @@ def reconstruct(
         return load_result(folder)
 
 
+def compare(
+    model: PathLike,
+    scans: PathLike | Iterable[PathLike],
+    out: PathLike | None = None,
+    *,
+    register: bool = False,
+    preset: str = "kupol",
+    thresholds: Mapping[str, float] | None = None,
+    crs: str | None = None,
+    unit: str | None = None,
+    up: str = "z",
+    columns: str | None = None,
+    server: str | None = None,
+) -> dict[str, Any]:
+    """Grade a model against a scan, or find what changed since an earlier scan.
+
+    The keywords are the options of `kupol compare`. It returns what `result.json` holds, and keeps
+    the files only if `out` names a folder for them. It raises as `reconstruct` does.
+    """
+    from kupol.jobs.comparing import CompareOptions, plan_comparison
+    from kupol.model.options import ReadOptions
+
+    asked = CompareOptions(ReadOptions(crs, unit, up, columns), preset=preset, register=register)
+    words = [f"{name}={value}" for name, value in (thresholds or {}).items()]
+    with TemporaryDirectory(prefix="kupol-") as temporary:
+        folder = Path(temporary if out is None else out)
+        options, references = plan_comparison(Path(model), folder, asked, words)
+        _run("compare", options, scans, folder, server, references)
+        return dict(json.loads((folder / "result.json").read_bytes()))
+
+
 def _run(
     kind: str,
     options: object,
     scans: PathLike | Iterable[PathLike],
     folder: Path,
     server: str | None,
+    references: Sequence[Path] = (),
 ) -> None:
     # A BLAS must be loaded to be limited, and scipy brings its own.
     import scipy.linalg  # noqa: F401
@@ -75,6 +108,7 @@ def _run(
 
     paths = [Path(scans)] if isinstance(scans, str | os.PathLike) else [Path(s) for s in scans]
     check_scans(paths)
+    paths = [*references, *paths]
     check_writable(folder)
     # One thread, as in the command, so that both sum in the same order.
     with threadpool_limits(1, "blas"), open_stack(kind, paths, server) as client:

@@ -14,9 +14,10 @@ from typing import Any, TypeVar, Union, cast, get_args, get_origin, get_type_hin
 
 import numpy as np
 from google.protobuf.message import Message
+from google.protobuf.message_factory import GetMessageClass
 
 from kupol.arrays import Array
-from kupol.v1 import model_pb2
+from kupol.v1 import jobs_pb2
 
 T = TypeVar("T")
 
@@ -25,7 +26,7 @@ SCALARS = (bool, int, float, str)
 
 def to_message(record: Any) -> Any:
     """The message that has the record's class name and contents."""
-    message = getattr(model_pb2, type(record).__name__)()
+    message = _message_class(type(record).__name__)()
     _fill(message, type(record), record)
     return message
 
@@ -47,7 +48,13 @@ def encode(record: Any) -> bytes:
 
 
 def decode(kind: type[T], data: bytes) -> T:
-    return from_message(kind, getattr(model_pb2, kind.__name__).FromString(data))
+    return from_message(kind, _message_class(kind.__name__).FromString(data))
+
+
+@cache
+def _message_class(name: str) -> Any:
+    """From `jobs.proto` or any file that it imports."""
+    return GetMessageClass(jobs_pb2.DESCRIPTOR.pool.FindMessageTypeByName(f"kupol.v1.{name}"))
 
 
 @cache

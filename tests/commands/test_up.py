@@ -23,6 +23,8 @@ def up(tmp_path_factory):
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(command, env={**os.environ, **ENVIRONMENT}, stderr=log)
 
+    listeners = len(service_names()) + 1  # the dome has two
+
     def pids():
         lines = log_lines(folder / "log")
         return {line["process"]: line["pid"] for line in lines if line["message"] == "started"}
@@ -31,7 +33,7 @@ def up(tmp_path_factory):
         return kupol("jobs", *arguments, env={**ENVIRONMENT, "KUPOL_SERVER": server})
 
     try:
-        eventually(lambda: (folder / "log").read_text().count('"listening"') == 9)
+        eventually(lambda: (folder / "log").read_text().count('"listening"') == listeners)
         yield SimpleNamespace(folder=folder, server=server, pids=pids, jobs=jobs)
         children = psutil.Process(process.pid).children(recursive=True)
         process.terminate()

@@ -13,6 +13,7 @@ import yaml
 from stack.processes import eventually, http_get, kupol, log_lines, metric
 from stack.servers import bucket, tool, trace_collector
 
+from kupol.jobs.kinds import services_for
 from kupol.runtime.bus import WORK
 from kupol.runtime.children import Child, free_ports
 from kupol.runtime.registry import recognizer_names, service_names
@@ -191,7 +192,7 @@ def start_production(stack, place, s3, traces):
     return children
 
 
-def test_the_production_manifests_finish_a_job_as_eight_processes(
+def test_the_production_manifests_finish_a_job_as_separate_processes(
     small_scan, local_run, s3, tmp_path
 ):
     """With three NATS nodes, TLS and tokens throughout, blobs in S3, metrics and traces."""
@@ -230,9 +231,10 @@ def test_the_production_manifests_finish_a_job_as_eight_processes(
         services = [children[f"kupol-{name}"].process for name in service_names()]
         for process in services:
             process.terminate()
-        assert [process.wait(Settings.drain_s) for process in services] == [0] * 8
+        assert [process.wait(Settings.drain_s) for process in services] == [0] * len(services)
 
     computing = [(service, span.trace_id) for service, span in spans if span.name == "compute"]
-    assert sorted({service for service, _ in computing}) == [f"kupol-{n}" for n in service_names()]
+    needed = {f"kupol-{name}" for name in ("ingest", *services_for("reconstruct"))}
+    assert {service for service, _ in computing} == needed
     assert len({trace for _, trace in computing}) == 1
     assert any(line.get("job") for line in log_lines(tmp_path / "kupol-matcher.log"))

@@ -58,6 +58,8 @@ def read_model(paths: Sequence[Path], crs: str | None = None) -> Model:
     surfaces, sources, warnings = [], [], []
     for path in (path for path in paths if path.suffix.lower() != ".bin"):
         file = read_file(path, beside)
+        if not file.surfaces and len(paths) > 1:
+            file.warnings.append("it holds no surfaces")
         with naming(path):
             surfaces += _triangulated(file, placer(path.name, file, projector))
             sources.append(_source(path.name, file))

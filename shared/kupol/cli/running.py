@@ -64,11 +64,17 @@ def run_jobs(
     each: bool,
     server: str | None,
     summary: Summary,
+    references: Sequence[Path] = (),
 ) -> None:
-    """With `each`, a file that fails is reported and costs the others nothing."""
+    """With `each`, a file that fails is reported and costs the others nothing.
+
+    `references`, such as a model's files, go before the scans of every job.
+    """
     plan = _job_a_file(scans, out) if each else {out: list(scans)}
     if not each:
         check_scans(scans)
+    plan = {folder: [*references, *own] for folder, own in plan.items()}
+    scans = [*references, *scans]
     check_writable(out)
     if not server and (level := os.environ.get("KUPOL_LOG_LEVEL")):
         from kupol.runtime.logs import log_as_json
@@ -108,11 +114,11 @@ def _run_each(
         try:
             if waiting and len(started) < (AHEAD if remote else 1):
                 folder = waiting.popleft()
-                check_scans(plan[folder])
+                check_scans(plan[folder][-1:])
                 started.append((folder, _start(client, spec, plan[folder], remote)))
             else:
                 folder, job = started.popleft()
-                say(f"{plan[folder][0]}:")
+                say(f"{plan[folder][-1]}:")
                 _finish(client, job, folder, plan[folder], summary)
         except UnavailableError:
             raise

@@ -19,6 +19,7 @@ def services_for(kind: str) -> tuple[str, ...]:
     recognizers = registry.recognizer_names()
     return {
         "reconstruct": ("hasher", "matcher", *recognizers, "automaton", "aggregator", "exporter"),
+        "compare": ("deviation",),
     }[kind]
 
 

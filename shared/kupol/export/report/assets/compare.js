@@ -29,7 +29,7 @@ function compare(data, stage) {
       if (!byDistance) return kinds[stage.owners[index] - 1];
       return known[index] ? distanceColour(metres) : rgb(NO_PART);
     };
-    stage.paintPoints(colourOf, { size: 0.006, lift: 0, opacity: 1, relief: 0 });
+    stage.paintPoints(colourOf, { size: 0.006, lift: 0, opacity: 1, relief: data.kinds ? 0.4 : 0 });
     if (!byDistance) return data.kinds;
     return DISTANCE_RAMP.map((colour, at) => [`${((at / 2 - 1) * DISTANCE_SPAN_M).toFixed(2)} m`, colour]);
   }
