@@ -46,6 +46,7 @@ services:
   aggregator: {<<: *service, command: [serve, aggregator]}
   exporter: {<<: *service, command: [serve, exporter]}
   deviation: {<<: *service, command: [serve, deviation]}
+  timber: {<<: *service, command: [serve, timber]}
 
 volumes:
   blobs:

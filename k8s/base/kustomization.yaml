@@ -15,6 +15,7 @@ resources:
   - aggregator.yaml
   - exporter.yaml
   - deviation.yaml
+  - timber.yaml
   - network.yaml
 patches:
   - path: pod.yaml

@@ -3,8 +3,10 @@
 from kupol.jobs.comparing import CompareOptions
 from kupol.jobs.options import check_options
 from kupol.model.options import Options
+from kupol.model.timber_options import TimberOptions
 from kupol.runtime.stage import Stage
 from kupol.runtime.task import Handover, Task
+from kupol.scans.sampling import sample_survey
 from kupol.scans.survey import read_survey
 from kupol_ingest.building import isolate_building
 from kupol_ingest.frontdoor.door import FrontDoor
@@ -22,7 +24,13 @@ def begin_comparison(task: Task) -> Handover:
     return Handover("deviation", task.options(CompareOptions))
 
 
-FIRST_STEPS = {"reconstruct": begin_church, "compare": begin_comparison}
+def begin_roof(task: Task) -> Handover:
+    options = task.options(TimberOptions)
+    options.check()
+    return Handover("timber", sample_survey(task.scans(), options.read, task.progress))
+
+
+FIRST_STEPS = {"reconstruct": begin_church, "timber": begin_roof, "compare": begin_comparison}
 """How each kind of job begins."""
 
 SERVICE = FrontDoor(Stage("ingest", lambda task: FIRST_STEPS[task.kind](task)))

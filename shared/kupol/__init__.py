@@ -1,6 +1,6 @@
 """Kupol: measured, labelled, watertight models of churches from laser scans."""
 
-from kupol.api import compare, reconstruct
+from kupol.api import compare, reconstruct, timber
 from kupol.errors import InputError, KupolError
 
-__all__ = ["InputError", "KupolError", "compare", "reconstruct"]
+__all__ = ["InputError", "KupolError", "compare", "reconstruct", "timber"]

@@ -92,6 +92,38 @@ def compare(
         return dict(json.loads((folder / "result.json").read_bytes()))
 
 
+def timber(
+    scans: PathLike | Iterable[PathLike],
+    out: PathLike | None = None,
+    *,
+    grade: str = "C24",
+    joints: str | float = "rigid",
+    supports: str = "pinned",
+    support_at: Iterable[Sequence[float]] = (),
+    crs: str | None = None,
+    unit: str | None = None,
+    up: str = "z",
+    columns: str | None = None,
+    server: str | None = None,
+) -> dict[str, Any]:
+    """Find the beams and joints of a timber roof, and solve its frame under its own weight.
+
+    The keywords are the options of `kupol timber`. It returns what `result.json` holds, and keeps
+    the files only if `out` names a folder for them. It raises as `reconstruct` does.
+    """
+    from kupol.model.options import ReadOptions
+    from kupol.model.timber_options import TimberOptions
+
+    places = tuple(float(number) for point in support_at for number in point)
+    read = ReadOptions(crs, unit, up, columns)
+    options = TimberOptions(read, grade.upper(), str(joints), supports, places)
+    options.check()
+    with TemporaryDirectory(prefix="kupol-") as temporary:
+        folder = Path(temporary if out is None else out)
+        _run("timber", options, scans, folder, server)
+        return dict(json.loads((folder / "result.json").read_bytes()))
+
+
 def _run(
     kind: str,
     options: object,

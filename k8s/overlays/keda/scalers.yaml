@@ -116,3 +116,20 @@ spec:
         stream: KUPOL_WORK
         consumer: deviation
         lagThreshold: "4"
+---
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
+  name: kupol-timber
+spec:
+  scaleTargetRef: {name: kupol-timber}
+  minReplicaCount: 1
+  maxReplicaCount: 8
+  triggers:
+    - type: nats-jetstream
+      metadata:
+        natsServerMonitoringEndpoint: kupol-nats.kupol.svc:8222
+        account: $G
+        stream: KUPOL_WORK
+        consumer: timber
+        lagThreshold: "4"

@@ -17,7 +17,18 @@ import typer
 from kupol.errors import InputError, KupolError
 from kupol.runtime.faults import one_line
 
-COMMANDS = ("reconstruct", "compare", "info", "export", "simulate", "canon", "up", "serve", "jobs")
+COMMANDS = (
+    "reconstruct",
+    "timber",
+    "compare",
+    "info",
+    "export",
+    "simulate",
+    "canon",
+    "up",
+    "serve",
+    "jobs",
+)
 """Modules of this package, in the order of the help. None imports anything heavy at its top."""
 
 GC_OBJECTS = 20_000

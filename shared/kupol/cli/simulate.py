@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from kupol.carpentry import ROOFS
+from kupol.errors import InputError
 from kupol.simulate.recipe import CHURCHES, DAMAGE_KINDS, HINDRANCES, Recipe
 
 
@@ -18,13 +20,19 @@ def simulate(
     model: Annotated[
         Path | None, typer.Option(help="Scan this model, or folder of them, and not a church.")
     ] = None,
+    roof: Annotated[
+        str, typer.Option(help=f"Scan a timber roof from inside: {', '.join(ROOFS)}.")
+    ] = "",
     seed: Annotated[int, typer.Option(help="The same seed gives the same scan.")] = Recipe.seed,
     damage: Annotated[float, typer.Option(help="The share destroyed, 0 to 0.95.")] = Recipe.damage,
     damage_kind: Annotated[
         str, typer.Option(help=f"One of {', '.join(DAMAGE_KINDS)}.")
     ] = Recipe.damage_kind,
     rays: Annotated[int, typer.Option(help="Pulses sent; about half return.")] = Recipe.rays,
-    noise: Annotated[float, typer.Option(help="Range error in metres, one sigma.")] = Recipe.noise,
+    noise: Annotated[
+        float | None,
+        typer.Option(help="Range error in metres, one sigma: 0.005, or 0.015 in a roof."),
+    ] = None,
     slope: Annotated[float, typer.Option(help="The ground's rise per metre.")] = Recipe.slope,
     drone: Annotated[bool, typer.Option(help="Scan from the air as well.")] = Recipe.drone,
     hindrances: Annotated[
@@ -33,12 +41,22 @@ def simulate(
     ] = None,
 ) -> None:
     """Make a scan of a simulated church, and write its truth beside it."""
+    sigma = Recipe.noise if noise is None else noise
     recipe = Recipe(
-        church, seed, damage, damage_kind, rays, noise, slope, drone, tuple(hindrances or ())
+        church, seed, damage, damage_kind, rays, sigma, slope, drone, tuple(hindrances or ())
     )
     from kupol.simulate import files, scanner
 
     files.check_suffix(out)
+    if roof:
+        from kupol.carpentry.scanner import RoofRecipe, write_roof
+
+        if model or recipe != Recipe(seed=seed, rays=rays, noise=sigma):
+            raise InputError("--roof goes only with --seed, --rays and --noise")
+        asked = RoofRecipe(roof, seed, rays, RoofRecipe.noise if noise is None else noise)
+        scan, truth = write_roof(asked, out)
+        typer.echo(f"{out}: {len(scan.points):,} points; {len(scan.beams)} timbers\nTruth: {truth}")
+        return
     if model:
         from kupol.simulate.of_model import write_model_scan
 

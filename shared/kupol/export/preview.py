@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 
 import numpy as np
@@ -44,6 +44,7 @@ def preview_bytes(
     normals: Array,
     heading: str,
     meanings: Mapping[str, str] = STATUS_MEANINGS,
+    captions: Sequence[str] = tuple(view[0] for view in _VIEWS),
 ) -> bytes:
     """Six views, the first of the points alone. The lower three share one scale."""
     chosen = at_most(len(points), _POINTS)
@@ -63,7 +64,7 @@ def preview_bytes(
         tile.add_points(points, normals, alone=not index)
         x, y = index % 3 * _TILE[0], index // 3 * _TILE[1] + _HEAD
         page.paste(Image.fromarray(tile.pixels), (x, y))
-        draw.text((x + _TILE[0] / 2, y + 16), _VIEWS[index][0], _GREY, _font(15), "mm")
+        draw.text((x + _TILE[0] / 2, y + 16), captions[index], _GREY, _font(15), "mm")
     _legend(draw, heading, meanings, page.width)
     _scale_bar(draw, scales[-1], page.height)
     stream = io.BytesIO()

@@ -20,6 +20,7 @@ def services_for(kind: str) -> tuple[str, ...]:
     return {
         "reconstruct": ("hasher", "matcher", *recognizers, "automaton", "aggregator", "exporter"),
         "compare": ("deviation",),
+        "timber": ("timber",),
     }[kind]
 
 

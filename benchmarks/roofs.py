@@ -1,0 +1,110 @@
+"""Accuracy of `kupol timber` on simulated roofs, and its time and memory on a large one.
+
+    python benchmarks/roofs.py --seeds 100 101
+    python benchmarks/roofs.py --millions 34
+
+The true frame is the simulator's beams, joined and supported by the product's own rules.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from roof_grading import score
+
+from kupol.carpentry import ROOFS
+from kupol.carpentry.scanner import RoofRecipe, write_roof
+from kupol.export.timber.frame import solve
+from kupol.export.timber.records import roof_record
+from kupol.model.beams import Beam
+from kupol.model.options import ReadOptions
+from kupol.model.timber_options import TimberOptions
+from kupol.scans.sampling import sample_survey
+from kupol_timber.roof import frame_roof, survey_roof
+
+NOISES_M = (0.01, 0.02, 0.015)
+
+
+def deflections(roof):
+    """The solution, and each timber's greatest movement."""
+    solved, most = solve(roof_record(roof)), np.zeros(len(roof.beams))
+    sizes = np.linalg.norm(solved["displacements_m"], axis=1)
+    for bar in roof.frame.bars:
+        if bar.beam is not None:
+            most[bar.beam] = max(most[bar.beam], *sizes[list(bar.nodes)])
+    return solved, most
+
+
+def accuracy(kind, seed, rays, folder):
+    noise = NOISES_M[(seed + ROOFS.index(kind)) % 3]
+    scan, _ = write_roof(RoofRecipe(kind, seed, rays, noise), folder / "roof.ply")
+    survey = sample_survey([folder / "roof.ply"], ReadOptions())
+    roof = survey_roof(survey, TimberOptions())
+    truth = [beam.placed(0, scan.origin - survey.origin) for beam in scan.beams]
+    got = score(truth, roof.beams)
+    named = np.mean([truth[i].role == roof.beams[j].role for i, j in got.pairs.items()])
+    true = frame_roof(truth, TimberOptions(), survey.origin)
+    (solved, moves), (expected, true_moves) = deflections(roof), deflections(true)
+    pairs = [p for p in score(true.beams, roof.beams).pairs.items() if true_moves[p[0]] > 1e-5]
+    each = np.median([abs(moves[j] / true_moves[i] - 1) for i, j in pairs])
+    print(
+        f"{kind:10} {seed:4} {100 * noise:5.1f} {len(truth):5} {got.found:6.0%} {got.right:6.0%}"
+        f" {100 * np.median(got.axis_m):5.2f} {100 * np.median(got.section_m):7.2f}"
+        f" {(got.section_m <= 0.02).mean():6.0%} {named:5.0%}"
+        f" {solved['reaction_n'] / solved['weight_n']:9.5f}"
+        f" {solved['max_deflection_m'] / expected['max_deflection_m'] - 1:+8.1%} {each:7.1%}",
+        flush=True,
+    )
+
+
+def speed(millions, folder):
+    path = folder / "large.laz"
+    if not (maker := os.fork()):  # so that the simulator's memory is not counted
+        write_roof(RoofRecipe("storeyed", 101, int(millions * 1e6), trusses=26), path)
+        os._exit(0)
+    os.waitpid(maker, 0)
+    began = time.monotonic()
+    job = subprocess.Popen([sys.executable, "-m", "kupol", "timber", path, "--out", folder / "out"])
+    usage, seconds = os.wait4(job.pid, 0)[2], time.monotonic() - began
+    files = path.with_suffix(".truth.json"), folder / "out/result.json"
+    truth, result = (json.loads(file.read_text()) for file in files)
+    got = score(*(beams_of(record, result["origin"]) for record in (truth, result)))
+    print(
+        f"{result['scans'][0]['points']:,} points, {len(truth['beams'])} timbers: {seconds:.0f} s, "
+        f"{usage.ru_utime + usage.ru_stime:.0f} s of CPU, {usage.ru_maxrss / 1e6:.2f} GB, "
+        f"load {os.getloadavg()[0]:.1f}; found {got.found:.0%}, right {got.right:.0%}"
+    )
+
+
+def beams_of(record, origin):
+    shift = np.subtract(record["origin"], origin)
+    return [
+        Beam(one["start"] + shift, one["end"] + shift, one["width"], one["height"])
+        for one in record["beams"]
+    ]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[100, 101])
+    parser.add_argument("--roofs", nargs="+", default=ROOFS, choices=ROOFS)
+    parser.add_argument("--rays", type=int, default=RoofRecipe.rays)
+    parser.add_argument("--millions", type=float, help="time one large scan instead")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        if arguments.millions:
+            sys.exit(speed(arguments.millions, Path(temporary)))
+        print("Lengths are in cm. `largest` and `median` are errors of the timbers' deflections.")
+        print(
+            "roof       seed noise beams  found  right  axis section <=2 cm roles reactions", end=""
+        )
+        print("  largest  median")
+        for kind in arguments.roofs:
+            for seed in arguments.seeds:
+                accuracy(kind, seed, arguments.rays, Path(temporary))

@@ -1,0 +1,86 @@
+"""Finds the members that a truss lacks and its neighbours have, and asks the scan why."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from kupol.arrays import Array, turn
+from kupol.model.beams import Beam
+from kupol.model.frames import Absence
+from kupol_timber.index import Points
+
+SAME_M = 0.3  # between the axes of one member in two trusses
+LEAST_SEAT_POINTS = 6
+
+
+def find_absences(beams: list[Beam], axis_deg: float, points: Points) -> list[Absence]:
+    """A member is expected where the pattern of the trusses that have it says so."""
+    names = sorted({beam.truss for beam in beams} - {""}, key=lambda name: int(name[1:]))
+    trusses = [[beam for beam in beams if beam.truss == name] for name in names]
+    ridge = turn([1.0, 0.0, 0.0], axis_deg)
+    places = [float(np.median([beam.middle @ ridge for beam in truss])) for truss in trusses]
+    found: list[Absence] = []
+    for here, name in enumerate(names):
+        known = [beam for beam in beams if abs(beam.middle @ ridge - places[here]) < 2 * SAME_M]
+        for there in sorted(range(len(names)), key=lambda other: abs(other - here))[1:7]:
+            for twin in trusses[there]:
+                wanted = twin.placed(0, (places[here] - places[there]) * ridge)
+                if _holds(known, wanted):
+                    continue
+                having = [
+                    _holds(truss, twin.placed(0, (place - places[there]) * ridge))
+                    if abs(other - here) <= 6
+                    else False
+                    for other, (truss, place) in enumerate(zip(trusses, places, strict=True))
+                ]
+                if _expected(having, here):
+                    known.append(wanted)
+                    ghost = replace(wanted, id=f"a{len(found) + 1}", truss=name, bow=np.zeros(2))
+                    unseen = replace(ghost, faces=(False,) * 4, points=0, visible_share=0.0)
+                    found.append(Absence(unseen, *_verdict(ghost, twin, points)))
+    return found
+
+
+def _holds(beams: list[Beam], wanted: Beam) -> bool:
+    for beam in beams:
+        if abs(beam.axes[0] @ wanted.axes[0]) > 0.97:
+            along, *aside = wanted.axes @ (beam.middle - wanted.middle)
+            if np.hypot(*aside) < SAME_M and abs(along) < (beam.length + wanted.length) / 2:
+                return True
+    return False
+
+
+def _expected(having: list[bool], here: int) -> bool:
+    """Principal trusses may be every second or third, so the pattern's own period is used."""
+    for period in (1, 2, 3):
+        peers = [k for k in range(here % period, len(having), period) if k != here]
+        nearest = sorted(peers, key=lambda k: abs(k - here))[:3]
+        both_sides = len(nearest) > 1 and nearest[0] < here < nearest[1]
+        votes = [having[k] for k in nearest]
+        if len(votes) == 3 and all(votes):
+            return True
+        if both_sides and all(votes[:2]) and (len(votes) == 2 or period > 1):
+            return True
+    return False
+
+
+def _verdict(ghost: Beam, twin: Beam, points: Points) -> tuple[str, str]:
+    """A scanner cannot see into timber, so points on the faces where it would sit prove it gone."""
+    seats, usual = _in_core(ghost, points), _in_core(twin, points)
+    body = ghost.cut(0.25 * ghost.length, 0.75 * ghost.length)
+    traces = len(points.about(body, points.band)[0])
+    like = f"Its neighbours have one, such as {twin.id}"
+    if traces > max(LEAST_SEAT_POINTS, 0.05 * twin.points):
+        return "hidden", f"{like}. There are points in its place, but no timber could be fitted."
+    if (seats >= LEAST_SEAT_POINTS + 3 * usual).any():
+        return "missing", f"{like}. Its place is empty, and the scan shows its bare seat."
+    return "hidden", f"{like}. The scan shows neither it nor its seats, so it may be there."
+
+
+def _in_core(beam: Beam, points: Points) -> Array:
+    """(2,) how many points lie well inside each half of the beam."""
+    depth = min(points.band, 0.6 * float(beam.half.min()))
+    own = points.about(beam, -depth)[1]
+    return np.bincount(own[:, 0] > beam.length / 2, minlength=2)

@@ -1,0 +1,127 @@
+"""Makes whole timbers of the traced pieces, and measures each on the points that are its alone."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from kupol.model.beams import Beam, axes_along
+from kupol_timber.bearing import against_sheet
+from kupol_timber.index import Points
+from kupol_timber.tracing import choose_form, fit, is_timber
+
+LONGEST_GAP_M = 3.0  # between two pieces of one timber
+IN_LINE_COS = float(np.cos(np.radians(6)))
+LEAST_BOW_M = 0.005  # less cannot be told from the error of registration
+PATCH_M = 0.2  # of a face's length, which counts as seen or not
+FINAL_POINTS = 6000
+MOST_INSIDE = 0.12  # of a timber's points; joints and scatter put a few there
+
+
+def join_pieces(pieces: list[Beam], points: Points) -> list[Beam]:
+    """Pieces in one line become one timber, and a piece that lies within another is dropped."""
+    everything = np.ones(len(points), bool)
+    beams = sorted(pieces, key=lambda beam: -beam.points)
+    ends = np.array([(beam.start, beam.end) for beam in beams]).reshape(-1, 2, 3)
+    ways = np.array([beam.axes[0] for beam in beams]).reshape(-1, 3)
+    left = np.ones(len(beams), bool)
+    whole = []
+    for index, beam in enumerate(beams):
+        if not left[index]:
+            continue
+        left[index] = False
+        while True:
+            own = (ends - beam.start) @ beam.axes.T
+            first, last = own[..., 0].min(1), own[..., 0].max(1)
+            gap = np.maximum(first - beam.length, -last)
+            aside = (np.abs(own[..., 1:].mean(1)) - beam.half).max(1)
+            cosines = np.abs(ways @ beam.axes[0])
+            left &= ~(
+                (aside < 0.02) & (first > -0.2) & (last < beam.length + 0.2) & (cosines > 0.9)
+            )
+            fits = left & (cosines > IN_LINE_COS) & (aside < 0.01 * gap.clip(0))
+            fits &= gap < min(LONGEST_GAP_M, 1.5 * beam.length)
+            if not fits.any():
+                break
+            other = int(np.argmin(np.where(fits, gap, np.inf)))
+            left[other] = False
+            places = np.vstack([beam.start, beam.end, ends[other]])
+            order = np.argsort(places @ beam.axes[0])
+            joined = replace(beam, start=places[order[0]], end=places[order[-1]], up=beam.axes[2])
+            beam = fit(joined, points, everything, 4)
+        whole.append(beam)
+    return whole
+
+
+def measure(beams: list[Beam], points: Points, everything: Points) -> list[Beam]:
+    """Fit again without the points at joints, which would widen a beam towards its neighbours."""
+    claims = np.zeros(len(points), np.int16)
+    near = [points.about(beam, points.band, 0.15)[0] for beam in beams]
+    for index in near:
+        claims[index] += 1
+    measured, alone = [], claims == 0
+    logs = 2 * sum(beam.form == "round" for beam in beams) > len(beams)
+    for beam, index in zip(beams, near, strict=True):
+        claims[index] -= 1
+        alone[index] = claims[index] == 0
+        if alone[index].sum() > 0.3 * len(index):
+            fitted = choose_form(fit(beam, points, alone, 2, FINAL_POINTS), points, alone, logs)
+            fitted = fit(fitted, points, alone, 2, FINAL_POINTS)
+            if is_timber(fitted) and _is_solid(fitted, everything):
+                measured.append(_upright(against_sheet(fitted, everything)))
+                claims[index] += 1
+                alone[index] = False
+    return measured
+
+
+def describe(beam: Beam, points: Points) -> Beam:
+    """The beam with the count and residual of its points, and the share of it that they cover."""
+    own = points.about(beam, 1.5 * points.band)[1]
+    gaps = beam.outside(own)
+    own, gaps = own[gaps > -1.5 * points.band], gaps[gaps > -1.5 * points.band]
+    shares = own[:, 1:] / beam.half
+    face = np.argmax(shares[:, [0, 0, 1, 1]] * (-1, 1, -1, 1), axis=1)
+    central = np.abs(shares).min(1) < 0.6
+    count = max(1, round(beam.length / PATCH_M))
+    covered = np.zeros((4, count), bool)
+    covered[face[central], (own[central, 0] / beam.length * count).astype(int) % count] = True
+    breadths = beam.half[[1, 1, 0, 0]]
+    return replace(
+        beam,
+        bow=np.where(np.abs(beam.bow) < LEAST_BOW_M, 0.0, beam.bow),
+        points=len(own),
+        residual_m=float(np.sqrt((gaps**2).sum() / max(len(gaps), 1))),
+        visible_share=float((covered.mean(1) * beam.faces) @ breadths / breadths.sum()),
+    )
+
+
+def _is_solid(beam: Beam, everything: Points) -> bool:
+    """No scanner sees into timber, and timber is not made of rows of other things."""
+    own = everything.about(beam, everything.band)[1]
+    gaps = beam.outside(own)
+    inside = gaps < -min(1.3 * everything.band, 0.55 * beam.half.min())
+    slices = np.unique((own[~inside, 0] / PATCH_M).astype(int))
+    return bool(inside.mean() < MOST_INSIDE and len(slices) * PATCH_M > 0.4 * beam.length)
+
+
+def _upright(beam: Beam) -> Beam:
+    """The same solid, running upwards, and with the more upright side as its height."""
+    rising = beam.axes[0] @ (0.02, 0.01, 1.0) > 0
+    start, end = (beam.start, beam.end) if rising else (beam.end, beam.start)
+    normals = beam.axes[[1, 1, 2, 2]] * np.array([[-1], [1], [-1], [1]])
+    plumb = axes_along(end - start)[2]
+    top = int(np.argmax(normals @ plumb))
+    axes = axes_along(end - start, plumb if beam.form == "round" else normals[top])
+    faces = np.argmax(axes[[1, 1, 2, 2]] * np.array([[-1], [1], [-1], [1]]) @ normals.T, axis=1)
+    width, height = (beam.width, beam.height) if top >= 2 else (beam.height, beam.width)
+    return replace(
+        beam,
+        start=start,
+        end=end,
+        up=axes[2],
+        width=float(width),
+        height=float(height),
+        bow=axes[1:] @ (beam.bow @ beam.axes[1:]),
+        faces=tuple(beam.faces[face] for face in faces),
+    )

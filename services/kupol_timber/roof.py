@@ -1,0 +1,73 @@
+"""From a survey to a roof: timbers, joints, trusses and the frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from kupol.arrays import Array
+from kupol.errors import InputError
+from kupol.model.beams import Beam
+from kupol.model.cloud import Survey
+from kupol.model.frames import Roof
+from kupol.model.timber_options import TimberOptions
+from kupol.scans.survey import name_files
+from kupol_timber.absences import find_absences
+from kupol_timber.extraction import find_beams
+from kupol_timber.framing import build_frame
+from kupol_timber.joints import find_joints
+from kupol_timber.roles import in_order, name_beams, ridge_direction
+
+
+def survey_roof(
+    survey: Survey, options: TimberOptions, progress: Callable[[float], None] = lambda share: None
+) -> Roof:
+    beams, points = find_beams(survey.points, progress)
+    if not beams:
+        raise InputError(
+            f"{name_files([source.name for source in survey.sources])}: no timbers were found; "
+            "the scan must be from inside a roof, in metres, with points under 5 cm apart"
+        )
+    roof = frame_roof(beams, options, survey.origin)
+    roof = replace(
+        roof,
+        absences=find_absences(roof.beams, roof.axis_deg, points),
+        noise_m=points.noise,
+        crs=survey.crs,
+        sources=survey.sources,
+    )
+    return replace(roof, warnings=(*survey.warnings, *_warnings(roof)))
+
+
+def frame_roof(beams: list[Beam], options: TimberOptions, origin: Array) -> Roof:
+    """Name and join timbers, whether they were measured or are known."""
+    axis_deg = ridge_direction(beams)
+    beams = in_order(name_beams(beams, find_joints(beams), axis_deg), axis_deg)
+    joints = find_joints(beams)
+    frame = build_frame(beams, joints, axis_deg, options, np.asarray(origin))
+    return Roof(beams, joints, [], frame, axis_deg, options, origin)
+
+
+def _warnings(roof: Roof) -> Iterator[str]:
+    framed = {bar.beam for bar in roof.frame.bars}
+    if not framed:
+        yield "No support was found, so the frame is empty. Name the supports with --support-at."
+    elif loose := [beam.id for index, beam in enumerate(roof.beams) if index not in framed]:
+        yield f"These timbers reach no support, and are not in the frame: {_listed(loose)}."
+    for verdict, what in (
+        ("missing", "are missing"),
+        ("hidden", "may be hidden"),
+    ):
+        lacking = [
+            f"{one.beam.role.replace('_', ' ')} in {one.beam.truss}"
+            for one in roof.absences
+            if one.verdict == verdict
+        ]
+        if lacking:
+            yield f"These members {what}, and are not in the frame: {_listed(lacking)}."
+
+
+def _listed(names: list[str], most: int = 12) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")

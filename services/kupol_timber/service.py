@@ -1,0 +1,19 @@
+"""The timber service."""
+
+from kupol.model.cloud import Survey
+from kupol.model.timber_options import TimberOptions
+from kupol.runtime.stage import Stage
+from kupol.runtime.task import Finished, Task
+from kupol_timber.files import write_roof
+from kupol_timber.roof import survey_roof
+
+
+def run(task: Task) -> Finished:
+    survey, folder = task.load(Survey), task.scratch / "results"
+    write_roof(
+        survey_roof(survey, task.options(TimberOptions), task.progress), survey.points, folder
+    )
+    return Finished(folder)
+
+
+SERVICE = Stage("timber", run)

@@ -1,0 +1,72 @@
+"""`kupol timber`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Annotated, Any
+
+import typer
+
+from kupol.cli.running import Columns, Crs, Each, Out, Scans, Server, Unit, Up, run_jobs
+from kupol.errors import InputError
+from kupol.model.options import ReadOptions
+from kupol.model.timber_options import GRADES, SUPPORTS, TimberOptions
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(timber)
+
+
+def timber(
+    scans: Scans,
+    out: Out,
+    grade: Annotated[
+        str, typer.Option(metavar="CLASS", help=f"The timber's grade: {', '.join(GRADES)}.")
+    ] = TimberOptions.grade,
+    joints: Annotated[
+        str, typer.Option(metavar="KIND", help="rigid, pinned, or a stiffness in kNm/rad.")
+    ] = TimberOptions.joints,
+    supports: Annotated[
+        str, typer.Option(metavar="KIND", help=f"One of {', '.join(SUPPORTS)}.")
+    ] = TimberOptions.supports,
+    support_at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="X,Y,Z", help="A support, in place of those found. May be repeated."),
+    ] = None,
+    crs: Crs = None,
+    unit: Unit = None,
+    up: Up = "z",
+    columns: Columns = None,
+    each: Each = False,
+    server: Server = None,
+) -> None:
+    """Turn a scan of a timber roof into beams, joints and a frame to solve."""
+    places = tuple(number for text in support_at or () for number in _point(text))
+    read = ReadOptions(crs, unit, up, columns)
+    options = TimberOptions(read, grade.upper(), joints, supports, places)
+    options.check()
+    run_jobs("timber", options, scans, out, each, server, print_roof)
+
+
+def _point(text: str) -> tuple[float, float, float]:
+    try:
+        x, y, z = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"--support-at {text!r}: give three numbers, as X,Y,Z") from None
+    return x, y, z
+
+
+def print_roof(result: dict[str, Any]) -> None:
+    roles = Counter(beam["role"].replace("_", " ") for beam in result["beams"])
+    counts = ", ".join(f"{role} {count}" for role, count in roles.most_common())
+    print(f"Timbers: {roles.total()} ({counts}).")
+    print(f"Trusses: {len(result['trusses'])}. Joints: {len(result['joints'])}.")
+    if solved := result["solution"]:
+        print(
+            "Assuming grade {grade}, joints {joints}, supports {supports}: ".format_map(
+                result["assumptions"]
+            )
+            + f"weight {solved['weight_n'] / 1000:.1f} kN, "
+            f"reactions {solved['reaction_n'] / 1000:.1f} kN, "
+            f"largest deflection {1000 * solved['max_deflection_m']:.1f} mm."
+        )

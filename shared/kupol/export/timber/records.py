@@ -1,0 +1,158 @@
+"""A roof as plain JSON values, and its schedule of timber. The schema describes the fields."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+import numpy as np
+
+from kupol.export.records import Record, rounded
+from kupol.export.stored import header_record
+from kupol.export.table import csv_bytes
+from kupol.model.beams import Beam, axes_along
+from kupol.model.frames import Bar, Roof
+from kupol.model.timber_options import GRADES
+
+FACES = ("right", "left", "bottom", "top")
+"""As seen from a beam's start, looking along it."""
+
+_LINK_M = 0.3
+"""The side of a link's section: far stiffer than a timber, but not enough to spoil the matrix."""
+
+_SCHEDULE = (
+    *("id", "status", "role", "truss", "form", "width", "height", "length_m", "volume_m3"),
+    *("roll_deg", "sag_m", "sweep_m", "residual_m", "visible_share", "points"),
+)
+
+
+def beam_geometry(beam: Beam) -> Record:
+    return {
+        "id": beam.id,
+        "role": beam.role,
+        "truss": beam.truss or None,
+        "form": beam.form,
+        "start": rounded(beam.start),
+        "end": rounded(beam.end),
+        "width": rounded(beam.width),
+        "height": rounded(beam.height),
+        "up": rounded(beam.axes[2]),
+        "roll_deg": rounded(beam.roll_deg, 1),
+        "length_m": rounded(beam.length, 3),
+        "sag_m": rounded(-beam.bow[1], 3),
+        "sweep_m": rounded(beam.bow[0], 3),
+    }
+
+
+def roof_record(roof: Roof) -> Record:
+    beams, options = roof.beams, roof.options
+    elasticity, shear, density = GRADES[options.grade]
+    trusses = dict.fromkeys(beam.truss for beam in beams if beam.truss)
+    return {
+        **header_record("timber", roof.origin, roof.crs, roof.warnings),
+        "scans": [asdict(source) for source in roof.sources],
+        "options": asdict(options.read) | {"support_at": list(options.support_at)},
+        "noise_m": rounded(roof.noise_m),
+        "ridge_deg": rounded(roof.axis_deg),
+        "assumptions": {
+            "grade": options.grade,
+            "elasticity_mpa": elasticity,
+            "shear_mpa": shear,
+            "density_kg_m3": density,
+            "joints": options.joints,
+            "supports": options.supports,
+        },
+        "beams": [_beam_record(beam) for beam in beams],
+        "absent": [
+            beam_geometry(one.beam) | {"status": one.verdict, "evidence": one.evidence}
+            for one in roof.absences
+        ],
+        "trusses": [
+            {"id": name, "beams": [beam.id for beam in beams if beam.truss == name]}
+            for name in trusses
+        ],
+        "joints": [
+            {
+                "id": f"j{number}",
+                "beams": [beams[index].id for index in joint.beams],
+                "at": rounded(
+                    np.mean([beams[joint.beams[k]].at(joint.along[k]) for k in (0, 1)], axis=0)
+                ),
+                "eccentricity_m": rounded(joint.eccentricity_m, 3),
+            }
+            for number, joint in enumerate(roof.joints, 1)
+        ],
+        "frame": _frame_record(roof),
+        "solution": None,
+    }
+
+
+def schedule_csv(record: Record) -> bytes:
+    """A row for each timber, then for each that is absent. Ends are in the scan's coordinates."""
+    ends = [f"{end}_{axis}" for end in ("start", "end") for axis in "xyz"]
+    header = [f"{name}_m" if name in ("width", "height") else name for name in _SCHEDULE]
+    rows = [
+        [
+            *(one.get(name) for name in _SCHEDULE),
+            " ".join(one.get("faces_seen", ())),
+            *np.add([one["start"], one["end"]], record["origin"]).round(3).ravel().tolist(),
+        ]
+        for one in (*record["beams"], *record["absent"])
+    ]
+    return csv_bytes([*header, "faces_seen", *ends], rows)
+
+
+def _beam_record(beam: Beam) -> Record:
+    return beam_geometry(beam) | {
+        "status": "observed",
+        "volume_m3": rounded(beam.area * beam.length),
+        "faces_seen": [name for name, seen in zip(FACES, beam.faces, strict=True) if seen],
+        "visible_share": rounded(beam.visible_share, 2),
+        "residual_m": rounded(beam.residual_m),
+        "points": beam.points,
+    }
+
+
+def _frame_record(roof: Roof) -> Record:
+    frame, sections, bars = roof.frame, {}, []
+    for number, bar in enumerate(frame.bars, 1):
+        beam = None if bar.beam is None else roof.beams[bar.beam]
+        way = frame.nodes[bar.nodes[1]] - frame.nodes[bar.nodes[0]]
+        name = "link" if beam is None else beam.id + "_hinge" * (bar.kind == "hinge")
+        if name not in sections:
+            sections[name] = _section(roof, bar, float(np.linalg.norm(way)))
+        bars.append(
+            {
+                "id": f"m{number}",
+                "nodes": [f"n{node + 1}" for node in bar.nodes],
+                "kind": bar.kind,
+                "beam": beam and beam.id,
+                "section": name,
+                "up": rounded(axes_along(way, beam.axes[2] if beam else None)[2]),
+            }
+        )
+    return {
+        "nodes": [{"id": f"n{n}", "at": rounded(at)} for n, at in enumerate(frame.nodes, 1)],
+        "bars": bars,
+        "sections": sections,
+        "supports": [
+            {"node": f"n{node + 1}", "holds": list(holds)} for node, holds in frame.supports.items()
+        ],
+    }
+
+
+def _section(roof: Roof, bar: Bar, length: float) -> Record:
+    """`iy_m4` is for bending in the direction of the height."""
+    beam = None if bar.beam is None else roof.beams[bar.beam]
+    width, height = (beam.width, beam.height) if beam else (_LINK_M, _LINK_M)
+    thin, thick = sorted((width, height))
+    area, iy, iz = width * height, width * height**3 / 12, height * width**3 / 12
+    torsion = thick * thin**3 * (1 / 3 - 0.21 * thin / thick * (1 - (thin / thick) ** 4 / 12))
+    if beam and beam.form == "round":
+        area, iy = beam.area, np.pi * width**4 / 64
+        iz, torsion = iy, 2 * iy
+    if bar.kind == "hinge" and (stiffness := roof.options.joint_stiffness):
+        # A bar of this length and second moment turns as the spring would.
+        spring = stiffness * length / (1000 * GRADES[roof.options.grade][0])
+        iy, iz = (1 / (1 / spring + 1 / own) for own in (iy, iz))
+    values = {"area_m2": area, "iy_m4": iy, "iz_m4": iz, "j_m4": torsion}
+    return {name: float(f"{value:.6g}") for name, value in values.items()}

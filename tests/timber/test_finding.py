@@ -1,0 +1,88 @@
+"""Finding timbers among points."""
+
+import numpy as np
+import pytest
+
+from kupol.carpentry.scanner import RoofRecipe, scan_roof
+from kupol.errors import InputError
+from kupol.model.beams import Beam, skin_of_beams
+from kupol.model.cloud import Source, Survey
+from kupol.model.options import ReadOptions
+from kupol.model.timber_options import TimberOptions
+from kupol.scans.sampling import sample_survey
+from kupol.simulate.files import write_xyz
+from kupol_timber.absences import find_absences
+from kupol_timber.extraction import find_beams
+from kupol_timber.index import Points
+from kupol_timber.roof import frame_roof, survey_roof
+
+START, END = np.array([0.0, 0, 0]), np.array([3.0, 4, 2])
+
+
+def scanned(*beams, facing=None):
+    points, normals, _ = skin_of_beams(list(beams)).sample(2000)
+    kept = points if facing is None else points[normals @ facing > 0.1]
+    return kept + np.random.default_rng(0).normal(0, 0.01, kept.shape)
+
+
+def test_a_rolled_and_sagging_beam_is_measured_from_two_faces():
+    true = Beam(START, END, 0.14, 0.22, np.array([0.2, -0.15, 1]), bow=np.array([0, -0.03]))
+    (beam,), _ = find_beams(scanned(true, facing=true.axes[1] - true.axes[2]))
+    assert (beam.width, beam.height) == pytest.approx((0.14, 0.22), abs=0.01)
+    assert beam.roll_deg == pytest.approx(true.roll_deg, abs=2)
+    assert beam.bow == pytest.approx(true.bow, abs=0.005)
+    assert np.abs(true.own(beam.at([0, beam.length]))[:, 1:]).max() < 0.01
+    assert beam.faces == (False, True, True, False)
+    assert beam.visible_share == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_log_seen_from_below_is_round():
+    (beam,), _ = find_beams(scanned(Beam(START, END, 0.24, 0.24, form="round"), facing=(0, 0, -1)))
+    assert (beam.form, beam.width) == ("round", pytest.approx(0.24, abs=0.01))
+
+
+def test_a_shadow_two_metres_long_does_not_cut_a_timber_in_two():
+    points = scanned(Beam(START, np.array([8.0, 0, 0]), 0.2, 0.2))
+    (beam,), _ = find_beams(points[np.abs(points[:, 0] - 4) > 1])
+    assert beam.length == pytest.approx(8, abs=0.1)
+    assert beam.visible_share == pytest.approx(0.75, abs=0.06)
+
+
+def test_braces_that_cross_in_one_plane_are_two_timbers():
+    ends = np.array([[(0, 0, 0), (3, 0, 2)], [(3, 0, 0), (0, 0, 2)]], float)
+    beams, _ = find_beams(scanned(*(Beam(*pair, 0.14, 0.14) for pair in ends)))
+    assert [beam.length for beam in beams] == pytest.approx([13**0.5] * 2, abs=0.1)
+
+
+def test_an_empty_room_has_no_timbers():
+    room = scanned(Beam(START, np.array([2.5, 0, 0]), 2, 2))
+    survey = Survey(room, np.zeros(3), 0.02, sources=(Source("room.laz", "laz", len(room)),))
+    with pytest.raises(InputError, match=r"room\.laz: no timbers were found"):
+        survey_roof(survey, TimberOptions())
+
+
+def test_a_collar_that_is_gone_is_missing_and_a_post_in_shadow_is_hidden():
+    scan = scan_roof(RoofRecipe("collar", rays=500_000, noise=0.01, trusses=5, without=("b10",)))
+    shadowed = next(beam for beam in scan.beams if beam.id == "b23")
+    own = shadowed.own(scan.points)
+    points = Points(scan.points[shadowed.outside(own) > 0.2], 0.01)
+    seen = [beam for beam in scan.beams if beam is not shadowed]
+    roof = frame_roof(seen, TimberOptions(), scan.origin)
+    verdicts = {one.verdict: one.beam for one in find_absences(roof.beams, roof.axis_deg, points)}
+    assert {name: beam.role for name, beam in verdicts.items()} == {
+        "missing": "collar",
+        "hidden": "post",
+    }
+    assert verdicts["hidden"].middle == pytest.approx(shadowed.middle, abs=0.1)
+
+
+def test_sampling_evens_out_a_survey_without_moving_its_surfaces(tmp_path):
+    rng = np.random.default_rng(1)
+    dense = np.c_[rng.uniform(0, 2, (200_000, 2)), rng.normal(0.01, 0.015, 200_000)]
+    sparse = np.c_[rng.uniform(4, 6, (2000, 2)), np.full(2000, 3.0)]
+    write_xyz(np.r_[dense, sparse], np.zeros(3), tmp_path / "scan.ply")
+    survey = sample_survey([tmp_path / "scan.ply"], ReadOptions(unit="m"))
+    heights = (survey.points + survey.origin)[:, 2]
+    assert (heights > 1).sum() == 2000
+    assert (heights < 1).sum() == pytest.approx(4 * 2500, rel=0.15)
+    assert heights[heights < 1].mean() == pytest.approx(0.01, abs=0.002)
