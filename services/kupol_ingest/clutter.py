@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from kupol.arrays import Array
+from kupol.geometry.planes import fit_planes
 from kupol_ingest.cells import (
     around,
     bin_points,
@@ -15,7 +16,7 @@ from kupol_ingest.cells import (
     near,
     share,
 )
-from kupol_ingest.surfaces import BEND_COS, LINE_WIDTH, Surfaces, fit_planes
+from kupol_ingest.surfaces import BEND_COS, LINE_WIDTH, Surfaces
 
 LINK_M = 1.0  # the widest spacing at which points still make a surface
 PATCH_POINTS = 25  # chance lines up fewer in foliage

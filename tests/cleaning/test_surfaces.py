@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from kupol_ingest.surfaces import describe, fit_planes
+from kupol.geometry.planes import fit_planes
+from kupol_ingest.surfaces import describe
 
 
 @settings(max_examples=30, derandomize=True, deadline=None)

@@ -36,6 +36,7 @@ _VIEWS = (
     ("From the east", 0, 0),
     ("From above", -90, 90),
 )
+_CAPTIONS = tuple(caption for caption, _, _ in _VIEWS)
 
 
 def preview_bytes(
@@ -44,7 +45,7 @@ def preview_bytes(
     normals: Array,
     heading: str,
     meanings: Mapping[str, str] = STATUS_MEANINGS,
-    captions: Sequence[str] = tuple(view[0] for view in _VIEWS),
+    captions: Sequence[str] = _CAPTIONS,
 ) -> bytes:
     """Six views, the first of the points alone. The lower three share one scale."""
     chosen = at_most(len(points), _POINTS)
