@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from kupol.arrays import turn
 from kupol.model.cells import Growth
-from kupol.model.church import Church, Proposal, Reconstruction
+from kupol.model.church import Proposal, Reconstruction
 from kupol.model.cloud import Cloud
 from kupol.model.options import Options
-from kupol_aggregator.audit import Evidence, audit
+from kupol_aggregator.audit import Audit, Evidence, audit
 from kupol_aggregator.joining import join
 from kupol_aggregator.joint import fit_jointly
 from kupol_aggregator.leftovers import open_cells
@@ -17,8 +17,9 @@ from kupol_aggregator.losses import Losses
 
 MOST_ROUNDS = 2
 
-POORLY_EXPLAINED, POORLY_SCANNED = 0.7, 0.15
-"""Below these shares of the points on the model, or of the model near points, a result warns."""
+POORLY_EXPLAINED, POORLY_SCANNED, POORLY_OUTLINED = 0.7, 0.15, 0.6
+"""A result warns below these shares: of the points on the model, of the model near points, and of
+its walls' foot near points."""
 
 
 def aggregate(cloud: Cloud, proposal: Proposal, options: Options) -> Reconstruction | Growth:
@@ -59,11 +60,12 @@ def aggregate(cloud: Cloud, proposal: Proposal, options: Options) -> Reconstruct
         match=layout.match,
         sources=cloud.sources,
         options=options,
-        warnings=(*_poor_evidence(best, explained), *proposal.warnings, *cloud.warnings),
+        warnings=(*_poor_evidence(audits[0]), *proposal.warnings, *cloud.warnings),
     )
 
 
-def _poor_evidence(church: Church, explained: float) -> list[str]:
+def _poor_evidence(church: Audit) -> list[str]:
+    explained = church.explained_share
     seen = sum(part.standing_m2 for part in church.parts)
     whole = seen + sum(part.missing_m2 + part.unscanned_m2 for part in church.parts)
     warnings = []
@@ -73,4 +75,9 @@ def _poor_evidence(church: Church, explained: float) -> list[str]:
         )
     if seen < POORLY_SCANNED * whole:
         warnings.append(f"The evidence is poor: only {seen / whole:.0%} of the model was scanned.")
+    if church.outline_share < POORLY_OUTLINED:
+        warnings.append(
+            f"The evidence is poor: walls were scanned along only {church.outline_share:.0%} of "
+            "the plan, and the rest of it is a guess."
+        )
     return warnings

@@ -25,6 +25,7 @@ MOST_POINTS = 30_000
 OBSERVED, COMPLETED = 0.6, 0.08
 """The scanned shares of a part's outside from which it has each status."""
 
+FOOT_M = 1.3
 FRAGMENT_DOUBT = 0.3
 LEAST_SHOWN_M2 = 0.15
 
@@ -49,8 +50,11 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class Audit:
+    """`outline_share` is the scanned share of the foot of the model's walls."""
+
     parts: tuple[Part, ...]
     explained_share: float
+    outline_share: float
 
 
 def audit(parts: Sequence[Part], skin: Skin, evidence: Evidence, losses: Losses) -> Audit:
@@ -62,6 +66,8 @@ def audit(parts: Sequence[Part], skin: Skin, evidence: Evidence, losses: Losses)
     samples, owners = samples[outside], owners[outside]
     scanned = evidence.scanned(samples)
     gone = losses.gone(samples, np.array([part.broken for part in parts])[owners]) & ~scanned
+
+    foot = samples[:, 2] < losses.terrain(samples) + FOOT_M
 
     cloud = evidence.cloud
     nearest, distances = nearest_parts(parts, cloud.points[evidence.sample])
@@ -99,7 +105,11 @@ def audit(parts: Sequence[Part], skin: Skin, evidence: Evidence, losses: Losses)
     kept = [replace(part, parent=_kept_parent(part.id, parents, ids)) for part in kept]
     # A wall's inner face is explained by the wall.
     inner = (distances < 0) & (distances > -1.3) & (np.abs(cloud.normals[evidence.sample, 2]) < 0.3)
-    return Audit(tuple(kept), float((on_model | inner).mean()))
+    return Audit(
+        tuple(kept),
+        float((on_model | inner).mean()),
+        float(scanned[foot].mean()) if foot.any() else 0.0,
+    )
 
 
 def _kept_parent(name: str, parents: dict[str, str], kept: set[str]) -> str:

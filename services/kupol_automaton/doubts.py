@@ -8,7 +8,7 @@ from kupol.geometry import outline
 from kupol.model.naming import in_words
 from kupol.model.vocabulary import FREE
 from kupol_automaton.draft import Draft
-from kupol_automaton.lost_crowns import top_unknown
+from kupol_automaton.lost_crowns import ends_whole, top_unknown
 
 LONGEST_NAVE = 1.45
 """An Orthodox main space is nearly square; a house or a Western nave is longer than this."""
@@ -23,9 +23,9 @@ def doubts(draft: Draft) -> Iterator[str]:
         yield "The evidence is poor: the scanned walls enclose no room, so the plan is a guess."
     if reasons := _uncanonical(draft):
         ending = (
-            "Its top is lost or was not seen, so a dome is inferred as if it were Orthodox."
-            if top_unknown(draft, draft.main)
-            else "Its roof was seen whole, so no dome is added."
+            "Its roof was seen whole, so no dome is added."
+            if _seen_whole(draft)
+            else "Its top is lost or was not seen, so a dome is inferred as if it were Orthodox."
         )
         yield f"This building is outside the canon of Orthodox churches: {reasons}. {ending}"
     if layout.altar_probability < UNSURE_ALTAR:
@@ -34,11 +34,16 @@ def doubts(draft: Draft) -> Iterator[str]:
         yield f"No known form fits these parts, which are kept as measured: {', '.join(new)}."
 
 
+def _seen_whole(draft: Draft) -> bool:
+    stack = draft.crown("main")
+    return ends_whole(stack) if stack else not top_unknown(draft, draft.deck)
+
+
 def _uncanonical(draft: Draft) -> str:
     kinds = {part.kind for part in draft.parts.values()}
-    if kinds & {"dome", "drum"} or draft.crown("main"):
+    if kinds & {"dome", "drum"} or (draft.crown("main") and not _seen_whole(draft)):
         return ""
-    if not top_unknown(draft, draft.main):
+    if _seen_whole(draft):
         return "it bears no dome"
     size = outline.extent(draft.main.lofts[0].plan())
     reasons = []
@@ -48,6 +53,9 @@ def _uncanonical(draft: Draft) -> str:
             reasons.append("it is too small")
         if not draft.growth.layout.enclosed:
             reasons.append("no dome or drum was found")
+    roof = draft.roof_of(draft.main)
+    if roof is not None and roof.form in ("gable", "shed") and draft.main.form != "cross":
+        reasons.append(f"it has a plain {roof.form} roof")
     if size.max() > LONGEST_NAVE * size.min() and draft.main.form == "rectangle":
         reasons.append("its main space is too long")
     if not draft.main.broken and draft.main.top < 0.5 * size.min():

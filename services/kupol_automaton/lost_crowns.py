@@ -36,11 +36,18 @@ def top_unknown(draft: Draft, walls: Part) -> bool:
     )
 
 
+def ends_whole(stack: list[Part]) -> bool:
+    """Whether a stack was seen right up to its tip, as a spire without a dome is."""
+    return bool(stack) and stack[-1].kind == "roof" and not any(part.broken for part in stack)
+
+
 def restore_main_crown(draft: Draft, presence: float) -> None:
     standing = draft.crown("main")
     if any(part.kind == "dome" for part in standing):
         _support(draft, "main")
-    elif standing or top_unknown(draft, draft.deck) or "main_dome" in draft.settings:
+    elif "main_dome" in draft.settings or (
+        not ends_whole(standing) and (standing or top_unknown(draft, draft.deck))
+    ):
         base = draft.priors.given.get("base", "absent")
         if not standing and base != "absent":
             standing = add_base(draft, base, presence)
@@ -107,14 +114,16 @@ def restore_lesser_domes(draft: Draft, presence: float) -> None:
 def restore_tower(draft: Draft, presence: float) -> None:
     stages = [part for part in draft.walled() if part.kind == "bell_tower"]
     standing = draft.crown("bell_tower")
-    if not stages or any(part.kind == "dome" for part in standing):
+    if not stages or ends_whole(standing) or any(part.kind == "dome" for part in standing):
         return
     top = max(stages, key=lambda part: part.top)
     if not top_unknown(draft, top) and not any(part.broken for part in standing):
         return
     width, center = float(outline.extent(top.lofts[0].plan()).min()), top.lofts[0].axis(-1)
     # A pier of a fallen belfry is no tier to build on.
-    standing = [p for p in standing if np.hypot(*(p.lofts[0].axis() - center)) < 0.15 * width]
+    for part in standing[:]:
+        if part.broken and np.hypot(*(part.lofts[0].axis() - center)) > 0.1 * width:
+            standing.remove(draft.parts.pop(part.id))
     height = max(tower_height(draft), 1.3 * max(part.top for part in [top, *standing]))
     if not standing and top.top < (BELFRY_TOP - 0.08) * height:
         name = unused("bell_tower", draft.parts)

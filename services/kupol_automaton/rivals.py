@@ -77,7 +77,7 @@ def _domes(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:
         yield "", 1.0
     elif standing:
         yield from (("5", ONE_OF_FOUR), ("", 1 - ONE_OF_FOUR))
-    elif any(part.kind == "dome" for part in draft.crown("main")) and not _partly_lost(draft):
+    elif not _room_for_five(draft):
         yield "", 1.0
     else:
         counts = priors.distribution("dome_count")
@@ -90,10 +90,13 @@ def _domes(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:
         yield from (("5", share), ("1", 1 - share))
 
 
-def _partly_lost(draft: Draft) -> bool:
-    """Whether too little of the main roof stands to show even one of its corners."""
+def _room_for_five(draft: Draft) -> bool:
+    """Whether lesser domes could have stood where the scan shows nothing of them."""
     roof = draft.roof_of(draft.deck)
-    return draft.growth.layout.lost_share > 0.05 and (roof is None or roof.scanned_share < 0.25)
+    if roof is not None and (roof.scanned_share > 0.3 or roof.form in ("tent", "shed", "gable")):
+        return False
+    crowned = any(part.kind == "dome" for part in draft.crown("main"))
+    return not crowned or draft.growth.layout.lost_share > 0.05
 
 
 def _width_odds(draft: Draft) -> float:
