@@ -4,6 +4,7 @@ from kupol.jobs.comparing import CompareOptions
 from kupol.jobs.options import check_options
 from kupol.model.options import Options
 from kupol.model.timber_options import TimberOptions
+from kupol.model.town import BuildingsOptions
 from kupol.runtime.stage import Stage
 from kupol.runtime.task import Handover, Task
 from kupol.scans.sampling import sample_survey
@@ -30,7 +31,19 @@ def begin_roof(task: Task) -> Handover:
     return Handover("timber", sample_survey(task.scans(), options.read, task.progress))
 
 
-FIRST_STEPS = {"reconstruct": begin_church, "timber": begin_roof, "compare": begin_comparison}
+def begin_buildings(task: Task) -> Handover:
+    from kupol_ingest.tile import read_tile
+
+    tile = read_tile(task.scans(), task.options(BuildingsOptions), task.progress)
+    return Handover("aggregator", tile)
+
+
+FIRST_STEPS = {
+    "buildings": begin_buildings,
+    "reconstruct": begin_church,
+    "timber": begin_roof,
+    "compare": begin_comparison,
+}
 """How each kind of job begins."""
 
 SERVICE = FrontDoor(Stage("ingest", lambda task: FIRST_STEPS[task.kind](task)))

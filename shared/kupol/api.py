@@ -124,6 +124,40 @@ def timber(
         return dict(json.loads((folder / "result.json").read_bytes()))
 
 
+def buildings(
+    scans: PathLike | Iterable[PathLike],
+    out: PathLike | None = None,
+    *,
+    footprints: PathLike | None = None,
+    library: PathLike | None = None,
+    crs: str | None = None,
+    unit: str | None = None,
+    up: str = "z",
+    columns: str | None = None,
+    formats: str | Iterable[str] = (),
+    server: str | None = None,
+) -> dict[str, Any]:
+    """Model the ordinary buildings in a survey, or in a file of corners.
+
+    The keywords are the options of `kupol buildings`. It returns what `result.json` holds, and
+    keeps the files only if `out` names a folder for them. It raises as `reconstruct` does.
+    """
+    from kupol.jobs.building import buildings_options
+    from kupol.model.options import ReadOptions
+
+    options = buildings_options(
+        ReadOptions(crs, unit, up, columns),
+        bool(footprints),
+        Path(library) if library else None,
+        [formats] if isinstance(formats, str) else formats,
+    )
+    paths = [scans] if isinstance(scans, str | os.PathLike) else list(scans)
+    with TemporaryDirectory(prefix="kupol-") as temporary:
+        folder = Path(temporary if out is None else out)
+        _run("buildings", options, [*paths, footprints] if footprints else paths, folder, server)
+        return dict(json.loads((folder / "result.json").read_bytes()))
+
+
 def _run(
     kind: str,
     options: object,

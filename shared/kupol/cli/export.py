@@ -35,7 +35,12 @@ def export(
     from kupol.export.folder import publish
     from kupol.export.formats import format_files
     from kupol.export.stored import load_result
+    from kupol.export.town.formats import town_files
+    from kupol.export.town.stored import load_town
 
-    files = format_files(buildings_of(load_result(folder))[0], formats)
+    if town := load_town(folder):
+        files = town_files(*town, formats)
+    else:
+        files = format_files(buildings_of(load_result(folder))[0], formats)
     for path in publish(files, folder.parent if folder.is_file() else folder):
         print(path)

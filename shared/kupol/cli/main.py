@@ -21,6 +21,7 @@ COMMANDS = (
     "reconstruct",
     "timber",
     "compare",
+    "buildings",
     "info",
     "export",
     "simulate",

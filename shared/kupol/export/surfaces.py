@@ -74,4 +74,4 @@ def _type(part: Part, up: float, low: bool) -> str:
         return "roof"
     if up < -_LEDGE:
         return "ground" if low else "outer_ceiling"
-    return "roof" if up > (_UPRIGHT if part.kind == "roof" else _LEDGE) else "wall"
+    return "roof" if up > (_UPRIGHT if part.kind in ("roof", "building") else _LEDGE) else "wall"

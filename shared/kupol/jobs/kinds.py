@@ -21,6 +21,7 @@ def services_for(kind: str) -> tuple[str, ...]:
         "reconstruct": ("hasher", "matcher", *recognizers, "automaton", "aggregator", "exporter"),
         "compare": ("deviation",),
         "timber": ("timber",),
+        "buildings": ("aggregator", "exporter"),
     }[kind]
 
 

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from google.protobuf.message import Message
+
 from kupol import wire
 from kupol.model.cells import Answer, Request
 from kupol.model.cloud import Cloud
@@ -57,8 +59,8 @@ class Task:
 
     def __init__(self, host: Host, job: Job, scratch: Path) -> None:
         self.kind = str(job.spec.WhichOneof("kind"))
-        self.scratch = scratch
-        self._host, self._job = host, job
+        self.job_id, self.scratch = job.id, scratch
+        self.host, self._job = host, job
         self._loop = asyncio.get_running_loop()
         self._abandoned = threading.Event()
         self._reported = 0.0
@@ -71,7 +73,7 @@ class Task:
 
     def load(self, kind: type[T]) -> T:
         """The newest record of a type that any stage has stored for this job."""
-        return self._host.records.load(kind, self._job.id, self._job.records[kind.__name__])
+        return self.host.records.load(kind, self._job.id, self._job.records[kind.__name__])
 
     def scans(self) -> list[Path]:
         """The job's scans as files, under the names that the user gave them."""
@@ -81,7 +83,7 @@ class Task:
             if not scan.location and not path.exists():
                 path.parent.mkdir()
                 with tracing.span("load", record="Scan"):
-                    self._host.blobs.place(scan_key(scan.sha256), path)
+                    self.host.blobs.place(scan_key(scan.sha256), path)
             paths.append(path)
         return paths
 
@@ -91,8 +93,12 @@ class Task:
         if time.monotonic() - self._reported > PROGRESS_S:
             self._reported = time.monotonic()
             event = ProgressEvent(progress=share)
-            hint = self._host.bus.hint(progress_subject(self._job.id), event)
+            hint = self.host.bus.hint(progress_subject(self._job.id), event)
             asyncio.run_coroutine_threadsafe(hint, self._loop)
+
+    def publish(self, subject: str, event: Message, event_id: str) -> None:
+        """Store an event in its stream, once however often the stage begins again."""
+        self._wait(self.host.bus.publish(subject, event, event_id))
 
     def recognize(self, requests: Sequence[Request]) -> list[Answer]:
         """Put all the requests to their recognizers at once. Answers are in the same order."""
@@ -103,7 +109,7 @@ class Task:
                 RecognizeRequest(job_id=job_id, cloud_sha256=cloud, request=wire.to_message(one))
                 for one in requests
             ]
-            responses = self._wait(self._host.balancer.ask_all(calls))
+            responses = self._wait(self.host.balancer.ask_all(calls))
             return [wire.from_message(Answer, response.answer) for response in responses]
 
     def checkpoint(self, record: T) -> T:
@@ -114,7 +120,7 @@ class Task:
         self._check_wanted()
         with tracing.span("checkpoint"):
             mine, name = self._job, type(record).__name__
-            mine.records[name] = self._host.records.save(mine.id, record)
+            mine.records[name] = self.host.records.save(mine.id, record)
             mine.checkpoints += 1
 
             def note(job: Job) -> bool:
@@ -124,9 +130,9 @@ class Task:
                 job.checkpoints, job.attempts = mine.checkpoints, 1
                 return True
 
-            if not is_at(self._wait(self._host.ledger.change(mine.id, note)), mine.turn):
+            if not is_at(self._wait(self.host.ledger.change(mine.id, note)), mine.turn):
                 raise StoppedError("the job has moved on")
-            if self._host.stopping.is_set():
+            if self.host.stopping.is_set():
                 raise StoppedError("the service is stopping")
             return self.load(type(record))
 

@@ -1,6 +1,7 @@
 import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from kupol.v1 import buildings_pb2 as _buildings_pb2
 from kupol.v1 import compare_pb2 as _compare_pb2
 from kupol.v1 import model_pb2 as _model_pb2
 from kupol.v1 import timber_pb2 as _timber_pb2
@@ -39,18 +40,20 @@ class Scan(_message.Message):
     def __init__(self, name: _Optional[str] = ..., sha256: _Optional[str] = ..., location: _Optional[str] = ...) -> None: ...
 
 class JobSpec(_message.Message):
-    __slots__ = ("name", "scans", "reconstruct", "compare", "timber")
+    __slots__ = ("name", "scans", "reconstruct", "compare", "buildings", "timber")
     NAME_FIELD_NUMBER: _ClassVar[int]
     SCANS_FIELD_NUMBER: _ClassVar[int]
     RECONSTRUCT_FIELD_NUMBER: _ClassVar[int]
     COMPARE_FIELD_NUMBER: _ClassVar[int]
+    BUILDINGS_FIELD_NUMBER: _ClassVar[int]
     TIMBER_FIELD_NUMBER: _ClassVar[int]
     name: str
     scans: _containers.RepeatedCompositeFieldContainer[Scan]
     reconstruct: _model_pb2.Options
     compare: _compare_pb2.CompareOptions
+    buildings: _buildings_pb2.BuildingsOptions
     timber: _timber_pb2.TimberOptions
-    def __init__(self, name: _Optional[str] = ..., scans: _Optional[_Iterable[_Union[Scan, _Mapping]]] = ..., reconstruct: _Optional[_Union[_model_pb2.Options, _Mapping]] = ..., compare: _Optional[_Union[_compare_pb2.CompareOptions, _Mapping]] = ..., timber: _Optional[_Union[_timber_pb2.TimberOptions, _Mapping]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., scans: _Optional[_Iterable[_Union[Scan, _Mapping]]] = ..., reconstruct: _Optional[_Union[_model_pb2.Options, _Mapping]] = ..., compare: _Optional[_Union[_compare_pb2.CompareOptions, _Mapping]] = ..., buildings: _Optional[_Union[_buildings_pb2.BuildingsOptions, _Mapping]] = ..., timber: _Optional[_Union[_timber_pb2.TimberOptions, _Mapping]] = ...) -> None: ...
 
 class Failure(_message.Message):
     __slots__ = ("reason", "bad_input")

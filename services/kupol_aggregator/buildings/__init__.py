@@ -1,0 +1,1 @@
+"""Ordinary buildings from parametrised components, after A. Fischer (Bonn, 2005)."""

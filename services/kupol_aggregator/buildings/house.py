@@ -1,0 +1,122 @@
+"""Models one building."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+import shapely
+from manifold3d import Manifold
+
+from kupol.arrays import Array
+from kupol.components.library import Primitive
+from kupol.geometry.fitting import SIGMA_FLOOR_M
+from kupol.model.solid import Skin
+from kupol.model.town import Block, House, Plot
+from kupol_aggregator.buildings import blocks, solids
+from kupol_aggregator.buildings.hypotheses import CORNER_M, ranked
+from kupol_aggregator.buildings.outlines import Polygon, outline_of
+from kupol_aggregator.buildings.parameters import block_of
+from kupol_aggregator.buildings.partition import partition
+from kupol_aggregator.buildings.planes import Roof, find_planes
+
+LEAST_POINTS = 6
+MAX_BLOCKS = 40  # that are searched; the smaller ones keep their roof planes
+HEADROOM_M = 0.5  # no plane is followed higher above the highest point
+WORSE, WORSE_M = 1.1, 0.03  # components may cost this much RMSE against the roof planes
+SWELLS_M = (solids.SWELL_M, 0.01)  # the second parts regions that meet in a single point
+SEEN_ROOF = 0.3  # with points over less of the plan, the roof is a guess
+
+log = logging.getLogger(__name__)
+
+
+def model_house(plot: Plot, library: tuple[Primitive, ...]) -> House:
+    """Never raises: one bad building must not cost the others."""
+    try:
+        return _from_corners(plot, library) if plot.corners else _from_points(plot, library)
+    except Exception as error:
+        log.info("building %s failed", plot.id, exc_info=error)
+        return House("failed", note=f"It could not be modelled: {error}")
+
+
+def _from_corners(plot: Plot, library: tuple[Primitive, ...]) -> House:
+    hypotheses = ranked(plot.corners, library)
+    for rank, one in enumerate(hypotheses):
+        if skin := solids.sealed([solids.wing_solid(planes) for planes in one.wings]):
+            block = block_of(hypotheses[rank:], plot.ground, CORNER_M)
+            return House("components", skin.vertices, skin.faces, (block,))
+    return House("failed", note="No components close around its corners.")
+
+
+def _from_points(plot: Plot, library: tuple[Primitive, ...]) -> House:
+    points = plot.points
+    if len(points) < LEAST_POINTS:
+        return House("failed", note="The scan has too few points on it.")
+    roof = find_planes(points)
+    if plot.rings:
+        outline = shapely.Polygon(plot.rings[0], plot.rings[1:])
+    else:
+        outline = outline_of(points, roof.spacing_m, _downhill(roof))
+    regions, top = partition(roof, outline), float(points[:, 2].max()) + HEADROOM_M
+    seen = (roof.labels >= 0).sum() * roof.spacing_m**2 / outline.area
+    note = "Little of its roof was scanned, so the roof is a guess." if seen < SEEN_ROOF else ""
+    for swell in SWELLS_M:
+        if skin := solids.sealed(solids.under_planes(regions, roof.planes, top, swell)):
+            break
+    else:
+        level = float(np.median(points[roof.on_top, 2]))
+        if not (skin := solids.sealed([solids.prism(outline, level)])):
+            return House("failed", note="Its plan makes no solid.")
+        return _house("prism", skin, (Block(),), points, "Its roof planes make no solid.")
+    plain = _house("roof_planes", skin, (Block(),), points, note)
+    try:
+        better = None if note else _from_components(plot, roof, regions, top, library)
+    except Exception as error:
+        log.info("building %s keeps its roof planes", plot.id, exc_info=error)
+        return plain
+    return better if better and _rms(better) <= WORSE * _rms(plain) + WORSE_M else plain
+
+
+def _from_components(
+    plot: Plot,
+    roof: Roof,
+    regions: Mapping[int, Polygon],
+    top: float,
+    library: tuple[Primitive, ...],
+) -> House | None:
+    described = []
+    pieces: list[Manifold] = []
+    walls: list[Array] = []
+    for number, block in enumerate(blocks.split(regions, roof.planes)):
+        found = []
+        with suppress(shapely.errors.GEOSException):
+            found = blocks.describe(block, regions, roof, library) if number < MAX_BLOCKS else []
+        if found:
+            middle = shapely.get_coordinates(list(block.values())).mean(0)
+            pieces += map(solids.wing_solid, blocks.flush(found[0].wings, walls, middle))
+            floor_m = max(roof.spacing_m / 4, SIGMA_FLOOR_M)
+            described.append(block_of(found, plot.ground, floor_m))
+        else:
+            pieces += solids.under_planes(block, roof.planes, top)
+            described.append(Block())
+    known = [bool(block.components) for block in described]
+    if not any(known) or not (skin := solids.sealed(pieces)):
+        return None
+    return _house("components" if all(known) else "mixed", skin, tuple(described), plot.points)
+
+
+def _downhill(roof: Roof) -> Array:
+    slopes = np.hypot(*roof.planes[:, :2].T)
+    widths = np.sqrt(np.bincount(roof.labels + 1, minlength=len(slopes) + 1)[1:]) * roof.spacing_m
+    return np.asarray((roof.planes[:, :2] * (2 * widths / (slopes + 1e-9))[:, None])[slopes > 0.2])
+
+
+def _house(method: str, skin: Skin, own: tuple[Block, ...], points: Array, note: str = "") -> House:
+    gaps = solids.distances(skin, points).astype(np.float32)
+    return House(method, skin.vertices, skin.faces, own, gaps, note)
+
+
+def _rms(house: House) -> float:
+    return float(np.sqrt(np.mean(house.distances**2)))

@@ -1,0 +1,102 @@
+"""Solids from roof planes and from wings, their corners, and the points' distances from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+from manifold3d import CrossSection, Manifold, OpType
+from scipy.cluster.hierarchy import DisjointSet
+from scipy.spatial import cKDTree
+from trimesh.triangles import closest_point
+
+from kupol.arrays import Array
+from kupol.errors import KupolError
+from kupol.export.polygons import polygons_of
+from kupol.export.sealing import GRID_M, sealed_bodies
+from kupol.model.solid import Skin
+from kupol.model.town import Corner
+from kupol_aggregator.buildings.outlines import Polygon, polygons_in
+
+SWELL_M = 0.4 * GRID_M  # pieces grow by this, so that those which touch fuse
+PLINTH_M = 0.1  # a plane that would dive under the floor stops here
+ONE_CORNER_M = 0.45  # a hip that misses the walls' corner by less still ends in it
+FAR_M = 1000.0
+SAMPLES_M2, MAX_SAMPLES, CANDIDATES = 6.0, 200_000, 8  # for finding the faces near a point
+
+
+def prism(shape: Polygon, height: float, swell_m: float = SWELL_M) -> Manifold:
+    grown = shapely.orient_polygons(polygons_in(shape.buffer(swell_m, join_style="mitre")))
+    rings = [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(grown)]
+    return Manifold.extrude(CrossSection(rings), height)
+
+
+def under_planes(
+    regions: Mapping[int, Polygon], planes: Array, top: float, swell_m: float = SWELL_M
+) -> list[Manifold]:
+    """Each region raised to its plane, but no higher than `top`."""
+    pieces = []
+    for number, shape in regions.items():
+        a, b, c = planes[number]
+        piece = prism(shape, top, swell_m)
+        pieces.append(piece.trim_by_plane((a, b, -1), -c / float(np.sqrt(a * a + b * b + 1))))
+        if (shapely.get_coordinates(shape) @ (a, b) + c).min() < PLINTH_M:
+            pieces.append(prism(shape, PLINTH_M, swell_m))
+    return pieces
+
+
+def wing_solid(planes: Array) -> Manifold:
+    solid = Manifold.cube((2 * FAR_M, 2 * FAR_M, FAR_M)).translate((-FAR_M, -FAR_M, 0))
+    for a, b, c, d in planes.tolist():
+        solid = solid.trim_by_plane((-a, -b, -c), d - (0 if c else SWELL_M))
+    return solid
+
+
+def sealed(pieces: Sequence[Manifold]) -> Skin | None:
+    """The pieces' union, if it is one valid solid."""
+    try:
+        bodies = sealed_bodies(Manifold.batch_boolean(list(pieces), OpType.Add))
+    except KupolError:
+        return None
+    return bodies[0] if len(bodies) == 1 else None
+
+
+def roof_corners(skin: Skin) -> list[Corner]:
+    """Where three or more faces meet above the floor; those with the longest edges first."""
+    ends: dict[int, set[int]] = {}
+    for polygon in polygons_of(skin):
+        for ring in polygon.rings:
+            for tail, head in zip(ring, [*ring[1:], ring[0]], strict=True):
+                ends.setdefault(tail, set()).add(head)
+    found, sets = [], DisjointSet(v for v, heads in ends.items() if len(heads) > 2)
+    for tail in list(sets):
+        for head in ends[tail]:
+            if head in sets and math.dist(*skin.vertices[[tail, head]]) < ONE_CORNER_M:
+                sets.merge(tail, head)
+    for members in sets.subsets():
+        point = skin.vertices[sorted(members)].mean(0)
+        # Two vertices of one corner may each have an edge to the same neighbour.
+        ahead = {head for member in members for head in ends[member]} - members
+        heads = {sets[head] for head in ahead if head in sets} | {h for h in ahead if h not in sets}
+        if len(heads) > 1 and point[2] > ONE_CORNER_M:
+            edges = skin.vertices[sorted(heads)] - point
+            lengths = np.linalg.norm(edges, axis=1, keepdims=True)
+            found.append((-np.sort(lengths[:, 0])[:2].sum(), Corner(point, edges / lengths)))
+    return [corner for _, corner in sorted(found, key=lambda pair: pair[0])]
+
+
+def distances(skin: Skin, points: Array) -> Array:
+    """From each point to the nearest of the faces that have a sample near it."""
+    triangles, numbers = skin.vertices[skin.faces], np.arange(len(skin.faces))
+    per_m2 = min(SAMPLES_M2, MAX_SAMPLES / skin.area)
+    samples, _, owners = Skin(skin.vertices, skin.faces, numbers).sample(per_m2)
+    _, near = cKDTree(np.vstack([samples, triangles.mean(1)])).query(points, CANDIDATES)
+    keys = np.arange(len(points))[:, None] * len(numbers) + np.concatenate([owners, numbers])[near]
+    point, face = np.divmod(np.unique(keys), len(numbers))
+    with np.errstate(all="ignore"):
+        gaps = np.linalg.norm(closest_point(triangles[face], points[point]) - points[point], axis=1)
+    least = np.full(len(points), np.inf)
+    np.fmin.at(least, point, gaps)
+    return least

@@ -1,0 +1,90 @@
+"""Reads the files of a buildings job into a tile of plots."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from kupol.arrays import Array, one_per_voxel
+from kupol.components.library import load_library
+from kupol.errors import InputError
+from kupol.export import check_formats
+from kupol.model.cloud import Survey
+from kupol.model.town import BuildingsOptions, Tile
+from kupol.scans.limits import CHUNK_POINTS
+from kupol.scans.options import check_read_options
+from kupol.scans.survey import name_files, read_survey, stream_points
+from kupol_ingest.cells import near
+from kupol_ingest.plots import find_plots
+from kupol_ingest.sketches import read_corners, read_footprints
+
+BUILDING_CLASS = 6  # ASPRS
+MAX_EXTENT_M = 5000.0  # the terrain is one grid of metre cells
+
+
+def read_tile(
+    files: Sequence[Path],
+    options: BuildingsOptions,
+    progress: Callable[[float], None] | None = None,
+) -> Tile:
+    check_read_options(options.read)
+    load_library(options.library)
+    formats = check_formats(options.formats)
+    scans = files[:-1] if options.footprints else files
+    if corners := [path for path in scans if path.suffix.lower() == ".json"]:
+        if len(files) > 1 or "laz" in formats:
+            raise InputError(f"{corners[0].name}: corners come alone, and give no laz")
+        return read_corners(corners[0], options.read)
+    survey = read_survey(scans, options.read, progress)
+    names, warnings = name_files([path.name for path in scans]), list(survey.warnings)
+    plan = survey.points[:, :2]
+    within = (np.abs(plan - np.median(plan, axis=0)) < MAX_EXTENT_M / 2).all(1)
+    if within.mean() < 0.999:
+        raise InputError(f"{names}: it is over {MAX_EXTENT_M:g} m across; cut it into tiles")
+    survey, footprints = replace(survey, points=survey.points[within]), None
+    if options.footprints:
+        footprints, notes = read_footprints(files[-1], survey)
+        warnings += notes
+    plots = find_plots(survey.points, _classed(scans, options, survey), footprints)
+    if not plots and footprints is not None:
+        raise InputError(f"{files[-1].name}: no footprint lies on {names}; check their CRS")
+    if not plots:
+        raise InputError(f"{names}: no building was found")
+    if footprints is not None and len(plots) < len(footprints):
+        warnings.append(f"Footprints off the scan were left out: {len(footprints) - len(plots)}.")
+    if any(plot.ground != "observed" for plot in plots):
+        warnings.append("The scan shows no ground, so floors and eave heights are not measured.")
+    shift = np.median([plot.base for plot in plots], axis=0).round()
+    shift[2] = min(plot.base[2] for plot in plots)
+    moved = tuple(replace(plot, base=plot.base - shift) for plot in plots)
+    return Tile(moved, survey.origin + shift, survey.crs, survey.sources, tuple(warnings))
+
+
+def _classed(scans: Sequence[Path], options: BuildingsOptions, survey: Survey) -> Array | None:
+    """Which of the survey's points are classed as building; None unless every file has classes."""
+    if any(source.format not in ("las", "laz", "copc") for source in survey.sources):
+        return None
+    import laspy
+
+    masks = []
+    try:
+        for path in scans:
+            with laspy.open(path) as reader:
+                chunks = reader.chunk_iterator(CHUNK_POINTS)
+                own = [np.asarray(chunk.classification) == BUILDING_CLASS for chunk in chunks]
+            if not any(mask.any() for mask in own):
+                return None
+            masks += own
+    except Exception:  # Kupol opens files that laspy refuses, and classes are only a help.
+        return None
+    mask, chosen, done = np.concatenate(masks), [], 0
+    if len(mask) != sum(source.points for source in survey.sources):
+        return None
+    for points in stream_points(scans, options.read):
+        own_points = points[mask[done : done + len(points)]] - survey.origin
+        chosen.append(own_points[one_per_voxel(own_points, survey.voxel_m)])
+        done += len(points)
+    return near(survey.points, np.vstack(chosen), 2 * survey.voxel_m)

@@ -1,0 +1,57 @@
+"""`kupol buildings`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from pathlib import Path
+from statistics import median
+from typing import Annotated, Any
+
+import typer
+
+from kupol.cli.running import Columns, Crs, Each, Formats, Out, Scans, Server, Unit, Up, run_jobs
+from kupol.errors import InputError
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(buildings)
+
+
+def buildings(
+    scans: Scans,
+    out: Out,
+    footprints: Annotated[
+        Path | None, typer.Option(metavar="GEOJSON", help="The buildings' plans, if you have them.")
+    ] = None,
+    library: Annotated[
+        Path | None, typer.Option(metavar="TOML", help="Your components, besides the built-in.")
+    ] = None,
+    crs: Crs = None,
+    unit: Unit = None,
+    up: Up = "z",
+    columns: Columns = None,
+    formats: Formats = None,
+    each: Each = False,
+    server: Server = None,
+) -> None:
+    """Model the ordinary buildings in a scan, or in a .json file of corners."""
+    from kupol.jobs.building import buildings_options
+    from kupol.model.options import ReadOptions
+
+    if footprints and each:
+        raise InputError("--footprints: they belong to one survey, so leave out --each")
+    read = ReadOptions(crs, unit, up, columns)
+    options = buildings_options(read, bool(footprints), library, formats or ())
+    files = [*scans, footprints] if footprints else scans
+    run_jobs("buildings", options, files, out, each, server, print_buildings)
+
+
+def print_buildings(result: dict[str, Any]) -> None:
+    found = result["buildings"]
+    methods = Counter(one["method"].replace("_", " ") for one in found)
+    errors = [one["rmse_m"] for one in found if one["rmse_m"] is not None]
+    print(
+        f"Buildings: {len(found)}, valid: {sum(one['valid'] for one in found)} ("
+        + ", ".join(f"{name}: {count}" for name, count in methods.most_common())
+        + (f"). Median RMSE: {median(errors):.3f} m." if errors else ").")
+    )

@@ -1,0 +1,1 @@
+"""The library of components that ordinary buildings are made of."""
