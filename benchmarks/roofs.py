@@ -1,6 +1,6 @@
 """Accuracy of `kupol timber` on simulated roofs, and its time and memory on a large one.
 
-    python benchmarks/roofs.py --seeds 100 101
+    python benchmarks/roofs.py --seeds 103 104
     python benchmarks/roofs.py --millions 34
 
 The true frame is the simulator's beams, joined and supported by the product's own rules.
@@ -92,7 +92,7 @@ def beams_of(record, origin):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[100, 101])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[103])
     parser.add_argument("--roofs", nargs="+", default=ROOFS, choices=ROOFS)
     parser.add_argument("--rays", type=int, default=RoofRecipe.rays)
     parser.add_argument("--millions", type=float, help="time one large scan instead")

@@ -29,6 +29,8 @@ def find_beams(
         return [], everything
     pieces = trace_beams(frame, progress)
     beams = measure(join_pieces(pieces, frame), frame, everything)
+    # A short piece's direction is only now good enough to show what it continues.
+    beams = measure(join_pieces(beams, frame), frame, everything, set(beams))
     if not beams:
         return [], everything
     beams = close_ends(beams)

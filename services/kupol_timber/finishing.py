@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -41,7 +42,7 @@ def join_pieces(pieces: list[Beam], points: Points) -> list[Beam]:
                 (aside < 0.02) & (first > -0.2) & (last < beam.length + 0.2) & (cosines > 0.9)
             )
             fits = left & (cosines > IN_LINE_COS) & (aside < 0.01 * gap.clip(0))
-            fits &= gap < min(LONGEST_GAP_M, 1.5 * beam.length)
+            fits &= gap < np.minimum(LONGEST_GAP_M, 1.5 * np.maximum(beam.length, last - first))
             if not fits.any():
                 break
             other = int(np.argmin(np.where(fits, gap, np.inf)))
@@ -54,7 +55,9 @@ def join_pieces(pieces: list[Beam], points: Points) -> list[Beam]:
     return whole
 
 
-def measure(beams: list[Beam], points: Points, everything: Points) -> list[Beam]:
+def measure(
+    beams: list[Beam], points: Points, everything: Points, done: Collection[Beam] = ()
+) -> list[Beam]:
     """Fit again without the points at joints, which would widen a beam towards its neighbours."""
     claims = np.zeros(len(points), np.int16)
     near = [points.about(beam, points.band, 0.15)[0] for beam in beams]
@@ -63,6 +66,9 @@ def measure(beams: list[Beam], points: Points, everything: Points) -> list[Beam]
     measured, alone = [], claims == 0
     logs = 2 * sum(beam.form == "round" for beam in beams) > len(beams)
     for beam, index in zip(beams, near, strict=True):
+        if beam in done:
+            measured.append(beam)
+            continue
         claims[index] -= 1
         alone[index] = claims[index] == 0
         if alone[index].sum() > 0.3 * len(index):

@@ -13,6 +13,7 @@ from kupol.scans.sampling import sample_survey
 from kupol.simulate.files import write_xyz
 from kupol_timber.absences import find_absences
 from kupol_timber.extraction import find_beams
+from kupol_timber.finishing import join_pieces
 from kupol_timber.index import Points
 from kupol_timber.roof import frame_roof, survey_roof
 
@@ -86,3 +87,10 @@ def test_sampling_evens_out_a_survey_without_moving_its_surfaces(tmp_path):
     assert (heights > 1).sum() == 2000
     assert (heights < 1).sum() == pytest.approx(4 * 2500, rel=0.15)
     assert heights[heights < 1].mean() == pytest.approx(0.01, abs=0.002)
+
+
+def test_pieces_in_one_line_are_joined_whichever_has_more_points():
+    points = Points(scanned(Beam(START, np.array([0, 0, 6.0]), 0.2, 0.2)), 0.01)
+    short = Beam(START, np.array([0, 0, 0.7]), 0.2, 0.2, points=900)
+    long = Beam(np.array([0, 0, 2.5]), np.array([0, 0, 6.0]), 0.2, 0.2, points=100)
+    assert [beam.length for beam in join_pieces([short, long], points)] == pytest.approx([6], 0.01)
