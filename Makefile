@@ -26,7 +26,7 @@ demo: install ## Reconstruct a simulated ruin
 	@echo "Open $(DEMO)/report.html in a browser, or look at $(DEMO)/preview.png"
 
 test: lint tests/export/node_modules ## Run every check and every test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: dev ## Check style, types, imports and the protos
 	$(BIN)/ruff check
