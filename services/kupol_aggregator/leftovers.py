@@ -16,7 +16,7 @@ from kupol.geometry.distance import nearest_parts
 from kupol.model import plans
 from kupol.model.cells import Cell, Growth
 from kupol.model.cloud import Cloud
-from kupol.model.naming import compass, crown_role, roof_id, unused
+from kupol.model.naming import compass, crown_role, dome_id, roof_id, unused
 from kupol.model.parts import Box, Part
 from kupol.model.vocabulary import WALLED_KINDS
 
@@ -115,5 +115,5 @@ def _crown(box: Box, growth: Growth, taken: set[str]) -> Cell:
     tall = Box(
         np.r_[center, (foot + box.top) / 2], np.array([2 * radius, 2 * radius, box.top - foot])
     )
-    name, corners = unused(f"{role}_dome", taken), plans.circle(radius, 16) + center
+    name, corners = dome_id(role, taken), plans.circle(radius, 16) + center
     return Cell(name, "dome", tall, corners, host.id, state="pending")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from kupol.model.cells import Growth
 from kupol.model.church import Church, Proposal
-from kupol.model.naming import compass, kind_of, roof_id, unused
+from kupol.model.naming import compass, kind_of, role_of, roof_id, unused
 from kupol.model.options import Options
 from kupol.model.vocabulary import ABSENT, FREE
 from kupol_automaton import lost_crowns, overrides
@@ -90,7 +90,7 @@ def _complete(standing: Draft, choice: Choice, choices: list[Choice]) -> Draft:
     overrides.apply_dimensions(draft)
     for name in [part.id for part in draft.parts.values() if part.form == "portico"]:
         draft.parts[name] = replace(draft.parts[name], kind="portal")
-    _rename_portals(draft)
+    _rename(draft)
     _drop_ledges(draft)
     return draft
 
@@ -104,14 +104,16 @@ def _drop_ledges(draft: Draft) -> None:
             del draft.parts[roof.id]
 
 
-def _rename_portals(draft: Draft) -> None:
-    """Name by their side the parts that proved to be portals, and their roofs."""
+def _rename(draft: Draft) -> None:
+    """Give the parts that proved to be of another kind, and their roofs, ids that say so."""
     names: dict[str, str] = {}
     for part in draft.parts.values():
         if part.kind == "portal" and kind_of(part.id) != "portal":
             side = compass(part.lofts[0].center - draft.center)
             names[part.id] = unused(f"{side}_portal", [*draft.parts, *names.values()])
             names[roof_id(part.id)] = roof_id(names[part.id])
+        elif part.kind == "base" and kind_of(part.id) == "drum":
+            names[part.id] = unused(f"{role_of(part.id)}_base", [*draft.parts, *names.values()])
     draft.parts = {
         names.get(name, name): replace(
             part, id=names.get(name, name), parent=names.get(part.parent, part.parent)

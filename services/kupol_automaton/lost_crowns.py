@@ -59,6 +59,7 @@ def restore_main_crown(draft: Draft, presence: float) -> None:
 
 def finish_stubs(draft: Draft) -> None:
     """Complete every lesser crown of which a drum stands: as its twin is, or by the canon."""
+    ruined = draft.growth.layout.lost_share > 0.05
     groups = {role_of(cell.id): cell.twins for cell in draft.growth.cells if cell.kind == "dome"}
     for role, group in sorted(
         groups.items(), key=lambda item: f"{item[0]}_drum" not in draft.parts
@@ -74,7 +75,11 @@ def finish_stubs(draft: Draft) -> None:
                 del draft.parts[part.id]
             _copy(draft, twin, role, shift, 1.0, above=drums[0].bottom + 1 if drums else -1)
             _support(draft, role)
-        elif stack[-1].kind == "drum" and stack[-1].broken:
+        elif stack[-1].kind == "drum" and role not in CORNERS and stack[-1].value("sides") == 4:
+            # A square stub away from the main space is a chimney or a pier.
+            pier = replace(stack[-1], kind="base", form="rectangle", alternatives=(), broken=False)
+            draft.parts[pier.id] = pier
+        elif stack[-1].kind == "drum" and stack[-1].broken and (role in CORNERS or ruined):
             build_up(draft, role, stack, draft.deck, draft.center, (1.0, 0.3))
 
 

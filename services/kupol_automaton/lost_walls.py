@@ -165,18 +165,12 @@ def add_roof(draft: Draft, walls: Part, among: tuple[str, ...] = ()) -> Part:
     """The likeliest roof that suits the plan."""
     name, corners = roof_id(walls.id), bearing_lofts(walls)[0].plan(-1)
     length, width = outline.extent(corners)
-    above = _carries_stage(draft, walls) or draft.priors.given.get("base", "absent") != "absent"
+    based = walls.id == draft.deck.id and draft.priors.given.get("base", "absent") != "absent"
     if walls.kind == "apse" and walls.form != "rectangle":
         among = among or ("conch", "hip")
     elif walls.form != "rectangle":
-        among = among or (
-            "hip",
-            "tent",
-            "domed",
-            "tiered",
-            "gable" if walls.form == "cross" else "",
-        )
-    if (walls.kind in ("main_space", "base") and above) or _carries_stage(draft, walls):
+        among = among or ("hip", "tent", "domed", "gable" if walls.form == "cross" else "tiered")
+    if based or _carries_stage(draft, walls):
         among = ("hip",)
     form, odds = draft.form(name, among)
     roof = Roof(form, walls.top, 1.0)

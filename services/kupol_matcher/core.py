@@ -126,6 +126,10 @@ def _crossing(scene: Scene, body: Volume) -> float:
             and holds(body, other.center)
         ):
             return float(other.center[0])
+    for other in scene.bodies:
+        stage = not other.grounded and other.top > body.top and holds(body, other.center)
+        if stage and other.size[1] > 0.7 * body.size[1]:
+            return float(other.corners[:, 0].min() + body.size[1] / 2)
     return float(body.corners[:, 0].max())
 
 
@@ -135,7 +139,7 @@ def _without_apse(body: Volume) -> Volume:
     if not is_rounded(body.corners, low[0]) or body.size[0] < 1.2 * body.size[1]:
         return body
     full = body.corners[np.abs(body.corners[:, 1] - body.center[1]) > body.size[1] / 2 - 0.3, 0]
-    if not len(full) or high[0] - full.max() < full.min() - low[0] + 0.15 * body.size[1]:
+    if not len(full) or high[0] - full.max() < full.min() - low[0] + 0.1 * body.size[1]:
         return body
     high[0] = full.max() + (full.min() - low[0]) * (body.size[0] < 1.7 * body.size[1])
     return replace(body, corners=outline.clipped(body.corners, low, high))

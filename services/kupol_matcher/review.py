@@ -92,7 +92,9 @@ def _without_fragments(walls: Walls, volumes: list[Volume]) -> list[Volume]:
             if peak.walled > 0.8 and peak.size.min() > 2 * WALL_M:
                 continue
             if len(points) and np.mean(depths < WALL_M) > 0.8:
-                if walls.envelope.roofed_share(host.corners) < 0.7:
+                # Along a long plan, one tall stretch says nothing of the rest.
+                compact = host.size.max() < 1.7 * host.size.min() or host.size.min() < 6
+                if compact and walls.envelope.roofed_share(host.corners) < 0.7:
                     kept[index] = replace(host, top=peak.top)
                 kept.remove(peak)
                 break

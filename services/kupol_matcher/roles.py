@@ -11,7 +11,7 @@ import shapely
 from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.model.cells import Cell
-from kupol.model.naming import compass, crown_role, roof_id, unused
+from kupol.model.naming import compass, crown_role, dome_id, roof_id, unused
 from kupol.model.parts import Box
 from kupol_matcher.core import Scene, holds, is_rounded
 from kupol_matcher.crowns import Crown
@@ -139,7 +139,10 @@ def _apses(main: Volume, pieces: Sequence[Volume]) -> list[Volume]:
 
 def _hides(apse: Volume, other: Volume) -> bool:
     """Whether the other is only the bema behind an apse, or a pilaster on it."""
-    if abs(apse.center[1] - other.center[1]) > 0.5 * max(apse.size[1], other.size[1]):
+    apart = abs(apse.center[1] - other.center[1])
+    if other.size[1] < 0.4 * apse.size[1] and apart < (apse.size[1] + other.size[1]) / 2 - 0.5:
+        return True
+    if apart > 0.5 * max(apse.size[1], other.size[1]):
         return False
     ahead = apse.corners[:, 0].max() - other.corners[:, 0].max()
     return bool(ahead > 1.5 or (ahead >= -1.5 and (apse.size[1], ahead) > (other.size[1], 0)))
@@ -225,7 +228,7 @@ def _crown(crown: Crown, crossing: Array, named: dict[str, Volume], taken: Seque
     foot = min(named[host].top, crown.top - 1.0)
     size = np.r_[2 * crown.radius, 2 * crown.radius, crown.top - foot]
     box = Box(np.r_[crown.center, (foot + crown.top) / 2], size)
-    name = unused(f"{role}_dome", taken)
+    name = dome_id(role, taken)
     return Cell(name, "dome", box, crown.corners, host, broken=not crown.peaked)
 
 

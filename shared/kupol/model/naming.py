@@ -51,6 +51,12 @@ def crown_role(host: str, offset: ArrayLike) -> str:
     return compass(away) if away.any() else "main"
 
 
+def dome_id(role: str, taken: Container[str]) -> str:
+    """A crown's dome. A second crown in one place takes a role of its own."""
+    roles = (role, f"lesser_{role}", *(f"lesser_{role}_{number}" for number in range(2, 1000)))
+    return next(name for other in roles if (name := f"{other}_dome") not in taken)
+
+
 def role_of(part: str) -> str:
     """The crown that a base, drum, dome or cross belongs to: `main` for `main_drum_2`."""
     return re.sub(r"_(base|drum|dome|cross|roof)(_\d+)*$", "", part)

@@ -11,6 +11,8 @@ from kupol.model.cloud import Source
 from kupol.model.options import ReadOptions
 from kupol.model.parts import Measure
 
+GUESSED_ROOF = "Little of its roof was scanned, so the roof is a guess."
+
 
 @dataclass(frozen=True)
 class BuildingsOptions:
