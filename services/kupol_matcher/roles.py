@@ -140,7 +140,7 @@ def _apses(main: Volume, pieces: Sequence[Volume]) -> list[Volume]:
 def _hides(apse: Volume, other: Volume) -> bool:
     """Whether the other is only the bema behind an apse, or a pilaster on it."""
     apart = abs(apse.center[1] - other.center[1])
-    if other.size[1] < 0.4 * apse.size[1] and apart < (apse.size[1] + other.size[1]) / 2 - 0.5:
+    if other.size[1] < 0.4 * apse.size[1] and apart < (apse.size[1] + other.size[1]) / 2:
         return True
     if apart > 0.5 * max(apse.size[1], other.size[1]):
         return False
