@@ -13,6 +13,8 @@ from kupol_timber.index import Points
 
 SAME_M = 0.3  # between the axes of one member in two trusses
 LEAST_SEAT_POINTS = 6
+NEIGHBOURS = 6  # trusses either way that set the pattern: two periods of the longest
+USUAL = 0.75  # more than this share of like trusses must have a member for it to be expected
 
 
 def find_absences(beams: list[Beam], axis_deg: float, points: Points) -> list[Absence]:
@@ -24,14 +26,16 @@ def find_absences(beams: list[Beam], axis_deg: float, points: Points) -> list[Ab
     found: list[Absence] = []
     for here, name in enumerate(names):
         known = [beam for beam in beams if abs(beam.middle @ ridge - places[here]) < 2 * SAME_M]
-        for there in sorted(range(len(names)), key=lambda other: abs(other - here))[1:7]:
+        for there in sorted(range(len(names)), key=lambda other: abs(other - here))[
+            1 : NEIGHBOURS + 1
+        ]:
             for twin in trusses[there]:
                 wanted = twin.placed(0, (places[here] - places[there]) * ridge)
                 if _holds(known, wanted):
                     continue
                 having = [
                     _holds(truss, twin.placed(0, (place - places[there]) * ridge))
-                    if abs(other - here) <= 6
+                    if abs(other - here) <= NEIGHBOURS
                     else False
                     for other, (truss, place) in enumerate(zip(trusses, places, strict=True))
                 ]
@@ -54,14 +58,13 @@ def _holds(beams: list[Beam], wanted: Beam) -> bool:
 
 def _expected(having: list[bool], here: int) -> bool:
     """Principal trusses may be every second or third, so the pattern's own period is used."""
+    near = [k for k in range(len(having)) if 0 < abs(k - here) <= NEIGHBOURS]
     for period in (1, 2, 3):
-        peers = [k for k in range(here % period, len(having), period) if k != here]
-        nearest = sorted(peers, key=lambda k: abs(k - here))[:3]
-        both_sides = len(nearest) > 1 and nearest[0] < here < nearest[1]
-        votes = [having[k] for k in nearest]
-        if len(votes) == 3 and all(votes):
-            return True
-        if both_sides and all(votes[:2]) and (len(votes) == 2 or period > 1):
+        peers = [k for k in near if (k - here) % period == 0]
+        others = [having[k] for k in near if (k - here) % period]
+        enough = len(peers) > 2 or (len(peers) == 2 and peers[0] < here < peers[1])
+        usual = sum(having[k] for k in peers) > USUAL * len(peers)
+        if enough and usual and sum(others) < (1 - USUAL) * max(len(others), 1):
             return True
     return False
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from kupol.carpentry.designs import design_roof
 from kupol.carpentry.scanner import RoofRecipe, scan_roof
 from kupol.errors import InputError
 from kupol.model.beams import Beam, skin_of_beams
@@ -94,3 +95,13 @@ def test_pieces_in_one_line_are_joined_whichever_has_more_points():
     short = Beam(START, np.array([0, 0, 0.7]), 0.2, 0.2, points=900)
     long = Beam(np.array([0, 0, 2.5]), np.array([0, 0, 6.0]), 0.2, 0.2, points=100)
     assert [beam.length for beam in join_pieces([short, long], points)] == pytest.approx([6], 0.01)
+
+
+@pytest.mark.parametrize("trusses", [6, 7, 12])
+def test_trusses_between_the_principal_ones_lack_nothing(trusses):
+    beams = design_roof("storeyed", np.random.default_rng(0), trusses).beams
+    post = next(beam for beam in beams if (beam.role, beam.truss) == ("post", "t3"))
+    for gone, roles in ((None, []), (post, ["post"])):
+        roof = frame_roof([beam for beam in beams if beam is not gone], TimberOptions(), START)
+        found = find_absences(roof.beams, roof.axis_deg, Points(np.zeros((1, 3)), 0.01))
+        assert [one.beam.role for one in found] == roles
