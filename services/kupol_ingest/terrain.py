@@ -73,7 +73,8 @@ def _in_sheets(joined: Array, first: Array, second: Array, count: int) -> Array:
 def _tilt(step: Array) -> Array:
     """The site's prevailing gradient, from the (P, 3) steps between neighbouring cells."""
     step = step[np.abs(step[:, 2]) < np.hypot(step[:, 0], step[:, 1])]
-    tilt, weight = np.zeros(2), np.ones(len(step))
+    tilt: Array = np.zeros(2)
+    weight = np.ones(len(step))
     for _ in range(8):
         weighted = step[:, :2] * weight[:, None]
         tilt = np.linalg.solve(weighted.T @ step[:, :2] + np.eye(2), weighted.T @ step[:, 2])

@@ -23,7 +23,8 @@ from kupol_exporter.files import write_results
 def assert_alike(found, wanted, where="result"):
     """Field by field, so that a field added to the model and not stored fails here."""
     if dataclasses.is_dataclass(wanted):
-        found, wanted = vars(found), vars(wanted)
+        names = [field.name for field in dataclasses.fields(wanted)]
+        found, wanted = ({name: getattr(one, name) for name in names} for one in (found, wanted))
     if isinstance(wanted, dict):
         assert list(found) == list(wanted), where
         for key in wanted.keys() - {"lost_vertices", "lost_faces"}:

@@ -93,7 +93,9 @@ def plain(value):
     if isinstance(value, np.ndarray):
         return value.dtype, value.shape, value.tobytes()
     if dataclasses.is_dataclass(value):
-        return type(value), plain(vars(value))
+        return type(value), plain(
+            {f.name: getattr(value, f.name) for f in dataclasses.fields(value)}
+        )
     if isinstance(value, dict):
         return [(key, plain(item)) for key, item in value.items()]
     return tuple(map(plain, value)) if isinstance(value, tuple) else value
