@@ -22,6 +22,7 @@ VOXEL_M = 0.2  # finer detail than this is no part of a model at LoD2
 GROUND_M = 0.4  # a point this near the terrain is ground
 LOW_M, LEAST_HEIGHT_M = 1.2, 1.9  # above hedges and bonnets; a roof is above most cars
 SURROUNDED = 0.6  # the share of the buildings' edges with ground beside it, if the scan has any
+WALLED = 4.0  # voxels over each cell of the plan; so many are walls, seen from the ground
 LEAST_GROUND_M2 = 30
 LONE_ROOF_M2 = 3000  # a larger sheet with nothing on it is a field
 SMOOTH_M = 0.05  # a roof's scatter; foliage that chances to be flat has more
@@ -87,6 +88,9 @@ def _terrain(points: Array) -> Terrain | None:
     edge = raised & ~ndimage.binary_erosion(ndimage.binary_fill_holes(raised))
     if ground.sum() < LEAST_GROUND_M2 or not edge.any():
         return None
+    standing = points[height > LEAST_HEIGHT_M]
+    if len(bin_points(standing, 0.5)) > WALLED * len(bin_points(standing[:, :2], 0.5)):
+        return terrain
     inner = ndimage.binary_erosion(seen, np.ones((3, 3)))
     return terrain if (inner & grid.grown(ground, 2.0))[edge].mean() > SURROUNDED else None
 

@@ -51,6 +51,12 @@ def test_an_extension_and_a_dormer_are_blocks_of_their_own():
     assert sizes["eave_m"].value == pytest.approx(4, abs=0.1)
 
 
+def test_a_roof_under_a_tree_keeps_its_own_height():
+    crown = np.random.default_rng(0).uniform((-2, -4, 6), (6, 4, 12), (1500, 3))
+    _, mesh = modelled(np.vstack([made.airborne(made.ROOFS["flat"]), crown]))
+    assert mesh.volume == pytest.approx(12 * 8 * 4, rel=0.05)
+
+
 def test_a_courtyard_stays_open_in_a_solid_from_roof_planes():
     house, mesh = modelled(made.airborne(made.courtyard, degrees=40))
     assert house.method == "roof_planes" and mesh.euler_number == 0

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import shapely
@@ -14,7 +15,7 @@ from kupol.arrays import Array
 from kupol.components.library import Primitive
 from kupol.geometry.fitting import SIGMA_FLOOR_M
 from kupol.model.solid import Skin
-from kupol.model.town import Block, House, Plot
+from kupol.model.town import GUESSED_ROOF, Block, House, Plot
 from kupol_aggregator.buildings import blocks, solids
 from kupol_aggregator.buildings.hypotheses import CORNER_M, ranked
 from kupol_aggregator.buildings.outlines import Polygon, outline_of
@@ -26,8 +27,8 @@ LEAST_POINTS = 6
 MAX_BLOCKS = 40  # that are searched; the smaller ones keep their roof planes
 HEADROOM_M = 0.5  # no plane is followed higher above the highest point
 WORSE, WORSE_M = 1.1, 0.03  # components may cost this much RMSE against the roof planes
-SWELLS_M = (solids.SWELL_M, 0.01)  # the second parts regions that meet in a single point
 SEEN_ROOF = 0.3  # with points over less of the plan, the roof is a guess
+BLEMISH = "It is closed, but a face touches itself or has an edge under 1 mm."
 
 log = logging.getLogger(__name__)
 
@@ -61,16 +62,14 @@ def _from_points(plot: Plot, library: tuple[Primitive, ...]) -> House:
         outline = outline_of(points, roof.spacing_m, _downhill(roof))
     regions, top = partition(roof, outline), float(points[:, 2].max()) + HEADROOM_M
     seen = (roof.labels >= 0).sum() * roof.spacing_m**2 / outline.area
-    note = "Little of its roof was scanned, so the roof is a guess." if seen < SEEN_ROOF else ""
-    for swell in SWELLS_M:
-        if skin := solids.sealed(solids.under_planes(regions, roof.planes, top, swell)):
-            break
-    else:
+    note = GUESSED_ROOF if seen < SEEN_ROOF else ""
+    if not (skin := solids.cleanest(partial(solids.under_planes, regions, roof.planes, top))):
         level = float(np.median(points[roof.on_top, 2]))
         if not (skin := solids.sealed([solids.prism(outline, level)])):
             return House("failed", note="Its plan makes no solid.")
         return _house("prism", skin, (Block(),), points, "Its roof planes make no solid.")
-    plain = _house("roof_planes", skin, (Block(),), points, note)
+    blemish = "" if solids.is_clean(skin) else f" {BLEMISH}"
+    plain = _house("roof_planes", skin, (Block(),), points, (note + blemish).strip())
     try:
         better = None if note else _from_components(plot, roof, regions, top, library)
     except Exception as error:
@@ -87,7 +86,8 @@ def _from_components(
     library: tuple[Primitive, ...],
 ) -> House | None:
     described = []
-    pieces: list[Manifold] = []
+    wings: list[Array] = []
+    free = []
     walls: list[Array] = []
     for number, block in enumerate(blocks.split(regions, roof.planes)):
         found = []
@@ -95,14 +95,19 @@ def _from_components(
             found = blocks.describe(block, regions, roof, library) if number < MAX_BLOCKS else []
         if found:
             middle = shapely.get_coordinates(list(block.values())).mean(0)
-            pieces += map(solids.wing_solid, blocks.flush(found[0].wings, walls, middle))
+            wings += blocks.flush(found[0].wings, walls, middle)
             floor_m = max(roof.spacing_m / 4, SIGMA_FLOOR_M)
             described.append(block_of(found, plot.ground, floor_m))
         else:
-            pieces += solids.under_planes(block, roof.planes, top)
+            free.append(block)
             described.append(Block())
+
+    def pieces(swell_m: float) -> list[Manifold]:
+        rest = [one for own in free for one in solids.under_planes(own, roof.planes, top, swell_m)]
+        return [*(solids.wing_solid(planes, swell_m) for planes in wings), *rest]
+
     known = [bool(block.components) for block in described]
-    if not any(known) or not (skin := solids.sealed(pieces)):
+    if not any(known) or not (skin := solids.cleanest(pieces)) or not solids.is_clean(skin):
         return None
     return _house("components" if all(known) else "mixed", skin, tuple(described), plot.points)
 

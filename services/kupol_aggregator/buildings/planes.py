@@ -14,6 +14,7 @@ NEIGHBOURS = 9
 ON_PLANE_M = 0.1  # three sigma of an airborne scan on tiles
 STEEPEST = 0.26  # a normal's z at 75 degrees: the steepest mansard
 LEAST_POINTS, LEAST_M2 = 7, 0.8  # a smaller face is a chimney or an aerial
+HIDDEN = 4  # a face with points above it, as under a tree, must be this many times larger
 LEVEL_SLOPE = 0.012  # a gentler fall is a flat roof's drainage
 SAME_M = 0.07  # faces that lie this near one plane, in the mean, are of one plane
 MAX_SEEDS = 4000
@@ -26,7 +27,7 @@ class Roof:
     Attributes:
         labels: (N,) each point's plane, or -1.
         planes: (P, 3) rows of a, b, c, with z = a x + b y + c.
-        on_top: (N,) the point has nothing above it, unlike one on a wall.
+        on_top: (N,) the point is of the roof, and not of a wall or a tree.
         spacing_m: the distance between points in plan.
     """
 
@@ -49,7 +50,9 @@ def find_planes(points: Array) -> Roof:
     spacing = max(float(np.median(gaps[:, -1])) * np.sqrt(np.pi / count), 0.05)
     normals, spreads = fit_planes(np.ascontiguousarray(points.T), near)
     aside, over = cKDTree(points[:, :2]).query(points[:, :2], count)
-    on_top = ~((points[over, 2] - points[:, 2:] > 0.5 + 4 * aside) & (aside < spacing)).any(1)
+    rises = np.where(aside < spacing, points[over, 2] - points[:, 2:], 0)
+    covers = rises > 0.5 + 4 * aside
+    on_top = ~covers.any(1)
     least = max(LEAST_POINTS, LEAST_M2 / spacing**2)
     labels, tried = np.full(len(points), -1), np.abs(normals[:, 2]) < STEEPEST
     planes: list[Array] = []
@@ -61,7 +64,7 @@ def find_planes(points: Array) -> Roof:
         first[2] = points[seed, 2] - points[seed, :2] @ first[:2]
         members = _grown(points, near, labels < 0, seed, first)
         tried[members] = True
-        if len(members) < least or on_top[members].mean() < 0.6:
+        if len(members) < least * (1 if on_top[members].mean() > 0.6 else HIDDEN):
             continue
         plane = _plane(points[members])
         width = np.linalg.eigvalsh(np.cov(points[members, :2].T))[0]
@@ -70,6 +73,15 @@ def find_planes(points: Array) -> Roof:
     if not planes:
         level = float(np.quantile(points[on_top, 2], 0.6))
         return Roof(points, np.where(on_top, 0, -1), np.array([[0, 0, level]]), on_top, spacing)
+    # Foliage lies on no plane but small ones that float, so it neither hides a roof nor is one.
+    sizes = np.append(np.bincount(labels + 1, minlength=len(planes) + 1)[1:], 0)
+    afloat = ((rises < -1) & (sizes[labels[over]] > HIDDEN * sizes[labels, None])).any(1)
+    for number in np.flatnonzero((sizes > 0) & (sizes < HIDDEN * least)):
+        if afloat[labels == number].mean() > 0.7:
+            labels[labels == number] = -1
+    planar = labels[over] >= 0
+    foliage = (labels < 0) & (planar & (rises < -1) & (aside < spacing / 2)).any(1)
+    on_top = np.where(labels >= 0, ~(covers & planar).any(1), on_top & ~foliage)
     return _settled(Roof(points, labels, np.array(planes), on_top, spacing), near)
 
 

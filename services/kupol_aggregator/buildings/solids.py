@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -21,6 +21,8 @@ from kupol.model.town import Corner
 from kupol_aggregator.buildings.outlines import Polygon, polygons_in
 
 SWELL_M = 0.4 * GRID_M  # pieces grow by this, so that those which touch fuse
+SWELLS_M = (SWELL_M, 0.007, 0.02)  # the wider ones part pieces that meet in a single line
+SNAP_M = 0.001  # validators of city models take nearer vertices for one
 PLINTH_M = 0.1  # a plane that would dive under the floor stops here
 ONE_CORNER_M = 0.45  # a hip that misses the walls' corner by less still ends in it
 FAR_M = 1000.0
@@ -47,10 +49,10 @@ def under_planes(
     return pieces
 
 
-def wing_solid(planes: Array) -> Manifold:
+def wing_solid(planes: Array, swell_m: float = SWELL_M) -> Manifold:
     solid = Manifold.cube((2 * FAR_M, 2 * FAR_M, FAR_M)).translate((-FAR_M, -FAR_M, 0))
     for a, b, c, d in planes.tolist():
-        solid = solid.trim_by_plane((-a, -b, -c), d - (0 if c else SWELL_M))
+        solid = solid.trim_by_plane((-a, -b, -c), d - (0 if c else swell_m))
     return solid
 
 
@@ -61,6 +63,28 @@ def sealed(pieces: Sequence[Manifold]) -> Skin | None:
     except KupolError:
         return None
     return bodies[0] if len(bodies) == 1 else None
+
+
+def cleanest(pieces: Callable[[float], Sequence[Manifold]]) -> Skin | None:
+    """The solid at the least swell that leaves it clean, or else the first that is valid."""
+    first = None
+    for swell in SWELLS_M:
+        skin = sealed(pieces(swell))
+        if skin and is_clean(skin):
+            return skin
+        first = first or skin
+    return first
+
+
+def is_clean(skin: Skin) -> bool:
+    """Whether every face is a simple polygon, with no edge that a validator would collapse."""
+    for polygon in polygons_of(skin):
+        rings = [skin.vertices[ring] for ring in polygon.rings]
+        shortest = min(np.linalg.norm(r - np.roll(r, 1, axis=0), axis=1).min() for r in rings)
+        outer, *holes = (np.delete(r, np.abs(polygon.normal).argmax(), axis=1) for r in rings)
+        if shortest <= SNAP_M or not shapely.Polygon(outer, holes).is_valid:
+            return False
+    return True
 
 
 def roof_corners(skin: Skin) -> list[Corner]:

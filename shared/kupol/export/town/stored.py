@@ -20,7 +20,7 @@ from kupol.export.stored import RESULT, SCHEMA_VERSION, header_record
 from kupol.model.cloud import Source
 from kupol.model.parts import Measure, Part
 from kupol.model.solid import Skin
-from kupol.model.town import Block, House, Plot, Tile, Town
+from kupol.model.town import GUESSED_ROOF, Block, House, Plot, Tile, Town
 
 ON_MODEL_M = 0.3  # an airborne point this near the solid is explained by it
 METHODS = {
@@ -122,7 +122,11 @@ def _building(plot: Plot, house: House) -> Record:
     skin = Skin(house.vertices + plot.base, house.faces, np.zeros(len(house.faces), int))
     skin = Skin(skin.vertices.round(4), skin.faces, skin.owners)
     problem = flaw(skin) if len(house.faces) else "it has no solid"
-    seen = plot.ground == "observed" and not house.note
+    seen = (
+        plot.ground == "observed"
+        and not house.note.startswith(GUESSED_ROOF)
+        and house.method != "prism"
+    )
     forms = [" + ".join(sorted({c.name for c in b.components})) or "free" for b in house.blocks]
     record = {
         "id": plot.id,
