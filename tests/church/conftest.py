@@ -21,6 +21,28 @@ from kupol_mainspace import recognizer as mainspace
 from kupol_matcher.layout import lay_out
 
 
+def grow(cloud, layout, options):
+    outcome = start(layout)
+    while not isinstance(outcome, Reconstruction):
+        while asked := requests(outcome, options):
+            answers = [
+                (dome if one.cell.kind in dome.KINDS else mainspace).recognize(cloud, one)
+                for one in asked
+            ]
+            outcome = advance(outcome, asked, answers, options)
+        outcome = aggregate(cloud, propose(outcome, options), options)
+    return outcome
+
+
+@pytest.fixture
+def reconstructed():
+    def from_file(path):
+        cloud = isolate_building(read_survey([path], ReadOptions()))
+        return grow(cloud, lay_out(cloud, hash_cloud(cloud)), Options())
+
+    return from_file
+
+
 class Case:
     def __init__(self, recipe, folder):
         simulation = simulate(recipe)
@@ -34,16 +56,7 @@ class Case:
 
     def run(self, *settings, layout=None, **context):
         options = Options(settings=parse_settings(settings), **context)
-        outcome = start(layout or self.layout)
-        while not isinstance(outcome, Reconstruction):
-            while asked := requests(outcome, options):
-                answers = [
-                    (dome if one.cell.kind in dome.KINDS else mainspace).recognize(self.cloud, one)
-                    for one in asked
-                ]
-                outcome = advance(outcome, asked, answers, options)
-            outcome = aggregate(self.cloud, propose(outcome, options), options)
-        return outcome
+        return grow(self.cloud, layout or self.layout, options)
 
 
 @pytest.fixture(scope="session")
