@@ -11,7 +11,6 @@ import hashlib
 import logging
 
 import grpc
-from kupol.v1.buildings_pb2 import PlotEvent
 
 from kupol import wire
 from kupol.model.town import BuildingsOptions, House, Plot, Tile, Town
@@ -24,6 +23,7 @@ from kupol.runtime.stage import Stage
 from kupol.runtime.states import has_ended
 from kupol.runtime.task import Task
 from kupol.runtime.threads import in_thread
+from kupol.v1.buildings_pb2 import PlotEvent
 
 log = logging.getLogger(__name__)
 

@@ -21,8 +21,11 @@ STUMP_IS_TOWER = 0.85
 ONE_OF_FOUR = 0.95
 """How often a dome on one corner had three fellows."""
 
-WIDTH_SIGMA = 0.55
-"""The spread of the logarithm of a main space's width, among churches with as many domes."""
+FIVE_WIDTH_M, ONE_WIDTH_M, WIDTH_SIGMA = 18.0, 13.0, 0.45
+"""The usual width of a main space with five domes and with one, and the spread of its logarithm.
+
+Model estimates: the catalogue knows the widths of a few cathedrals only.
+"""
 
 
 @dataclass(frozen=True)
@@ -101,14 +104,8 @@ def _room_for_five(draft: Draft) -> bool:
 
 def _width_odds(draft: Draft) -> float:
     """How much likelier a main space of this width is with five domes than with fewer."""
-    logs = []
-    for counts in (("5", "many"), ("1", "3")):
-        records = [r for r in draft.priors.canon.records if r.get("dome_count") in counts]
-        widths = [float(record["width_m"]) for record in records if "width_m" in record]
-        if len(widths) < 3:
-            return 1.0
-        logs.append(-(((np.log(draft.width) - np.log(widths).mean()) / WIDTH_SIGMA) ** 2) / 2)
-    return float(np.exp(logs[0] - logs[1]))
+    five, one = (np.log(draft.width / usual) / WIDTH_SIGMA for usual in (FIVE_WIDTH_M, ONE_WIDTH_M))
+    return float(np.exp((one**2 - five**2) / 2))
 
 
 def _tower(draft: Draft, priors: Priors) -> Iterator[tuple[str, float]]:

@@ -27,6 +27,16 @@ def construction_posterior(
     width, (x, y) = outline.extent(main.outline)[1], main.box.center[:2]
     axial = [cell for cell in walled if abs(cell.box.center[1] - y) < cell.box.size[1] / 2]
     west = (main.outline[:, 0].min() - min(cell.outline[:, 0].min() for cell in axial)) / width
+    # An arm like those on the north and the south is no refectory.
+    wings = [
+        c
+        for c in walled[1:]
+        if abs(c.box.center[0] - x) < 0.2 * width and c.box.size[0] > 0.9 * width
+    ]
+    west -= min(
+        max([0.0, *((side * (c.outline[:, 1] - y)).max() / width - 0.5 for c in wings)])
+        for side in (-1, 1)
+    )
     tower = any(
         cell.id.startswith("bell_tower") for cell in cells if abs(cell.box.center[1] - y) < 2
     )
