@@ -1,6 +1,7 @@
 """What every test may count on: a clean environment, one BLAS thread and a small scan."""
 
 import os
+import signal
 
 import pytest
 
@@ -10,6 +11,9 @@ os.environ.setdefault("GRPC_VERBOSITY", "NONE")
 # A developer's own settings must not point a test at a real server, bucket or collector.
 for name in [name for name in os.environ if name.startswith(("KUPOL_", "AWS_", "OTEL_"))]:
     del os.environ[name]
+
+# A shell starts background jobs deaf to Ctrl-C, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 pytest.register_assert_rewrite("stack")
 
