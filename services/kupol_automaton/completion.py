@@ -10,7 +10,7 @@ from kupol.model.naming import compass, kind_of, role_of, roof_id, unused
 from kupol.model.options import Options
 from kupol.model.vocabulary import ABSENT, FREE
 from kupol_automaton import lost_crowns, overrides
-from kupol_automaton.doubts import doubts
+from kupol_automaton.doubts import doubts, new_forms
 from kupol_automaton.draft import Draft
 from kupol_automaton.lost_walls import add_apse, place_main_space, restore_walls
 from kupol_automaton.priors import Priors
@@ -45,7 +45,12 @@ def propose(growth: Growth, options: Options) -> Proposal:
         Church(construction, tuple(draft.parts.values()), choice.probability, choice.summary)
         for choice, draft in drafts
     )
-    warnings = (*doubts(standing), *growth.warnings, *drafts[0][1].warnings)
+    warnings = (
+        *doubts(standing),
+        *new_forms(churches[0].parts),
+        *growth.warnings,
+        *drafts[0][1].warnings,
+    )
     return Proposal(growth, churches, constructions, warnings)
 
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from kupol.geometry import outline
 from kupol.model.naming import in_words
+from kupol.model.parts import Part
 from kupol.model.vocabulary import FREE
 from kupol_automaton.draft import Draft
 from kupol_automaton.lost_crowns import ends_whole, top_unknown
@@ -18,7 +19,7 @@ UNSURE_ALTAR = 0.7
 
 
 def doubts(draft: Draft) -> Iterator[str]:
-    layout, parts = draft.growth.layout, list(draft.parts.values())
+    layout = draft.growth.layout
     if not layout.enclosed:
         yield "The evidence is poor: the scanned walls enclose no room, so the plan is a guess."
     if reasons := _uncanonical(draft):
@@ -30,6 +31,9 @@ def doubts(draft: Draft) -> Iterator[str]:
         yield f"This building is outside the canon of Orthodox churches: {reasons}. {ending}"
     if layout.altar_probability < UNSURE_ALTAR:
         yield "Nothing shows clearly at which end the altar lies; its direction is a guess."
+
+
+def new_forms(parts: Iterable[Part]) -> Iterator[str]:
     if new := [in_words(part.id) for part in parts if part.form == FREE]:
         yield f"No known form fits these parts, which are kept as measured: {', '.join(new)}."
 

@@ -55,7 +55,8 @@ def recognize_roof(cloud: Cloud, request: Request) -> list[Candidate]:
     plan = [loft.plan(-1) for loft in bearing_lofts(walls)]
     samples = sample_roof(cloud, request, plan, walls.top)
     seen = samples.seen_m2 > max(min(SEEN_M2, samples.open_m2 / 3), SEEN_SHARE * samples.open_m2)
-    if samples.bare and samples.seen_share < 0.3 and np.mean(samples.upness > 0.995) > 0.6:
+    sparse = seen and samples.bare and samples.seen_share < 0.3
+    if sparse and np.mean(samples.upness > 0.995) > 0.6:
         seen = False  # the level tops of thick walls
     return _fit_roofs(cloud, request, walls, samples, seen)
 
