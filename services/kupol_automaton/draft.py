@@ -72,15 +72,12 @@ class Draft:
 
     def crown(self, role: str) -> list[Part]:
         """The parts about one axis, from the bottom."""
-        axial = {cell.id for cell in self.growth.cells if cell.kind in (*WALLED_KINDS, "roof")}
+        volumes = {cell.id for cell in self.growth.cells if cell.kind in (*WALLED_KINDS, "roof")}
+        tiers = role if role == "bell_tower" else f"{role}_base"
         own = [
             part
             for part in self.parts.values()
-            if (
-                part.id not in axial
-                and (role_of(part.id) == role or part.id.startswith(f"{role}_base"))
-            )
-            or (role == "bell_tower" and part.id not in axial and part.id.startswith(role))
+            if part.id not in volumes and (role_of(part.id) == role or part.id.startswith(tiers))
         ]
         return sorted(own, key=lambda part: part.top)
 

@@ -55,7 +55,6 @@ def _related(graph: nx.Graph[str], name: str, relation: str) -> list[str]:
 def requests(growth: Growth, options: Options) -> list[Request]:
     """One request for each pending cell; none when the church is grown."""
     priors = Priors.of(growth.layout, growth.parts, options)
-    boxes = [part.box for part in growth.parts]
     waiting = [c for c in growth.cells if c.state in ("empty", "pending") or c.kind == "dome"]
     return [
         Request(
@@ -63,12 +62,9 @@ def requests(growth: Growth, options: Options) -> list[Request]:
             growth.layout.altar_deg,
             priors.forms(cell.id),
             tuple(
-                part
-                for part, box in zip(growth.parts, boxes, strict=True)
-                if part.id == cell.parent or _near(box, cell.box)
+                part for part in growth.parts if part.id == cell.parent or _near(part.box, cell.box)
             ),
             tuple(other for other in waiting if other is not cell and _near(other.box, cell.box)),
-            growth.layout.mirror_y,
         )
         for cell in growth.cells
         if cell.state == "pending"
@@ -77,7 +73,7 @@ def requests(growth: Growth, options: Options) -> list[Request]:
 
 def _near(a: Box, b: Box) -> bool:
     gaps = np.abs(a.center - b.center) - (a.size + b.size) / 2
-    return bool(gaps[:2].max() < NEARBY_M + max(b.size[0] / 2, 0))
+    return bool(gaps[:2].max() < NEARBY_M + b.size[0] / 2)
 
 
 def advance(

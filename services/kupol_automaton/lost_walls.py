@@ -13,7 +13,7 @@ from kupol.model.parts import Measure, Part
 from kupol.model.roofing import bearing_lofts, raised, roof_over, usual_rise
 from kupol.model.roofs import Roof
 from kupol.model.transforms import mirror_image
-from kupol.model.vocabulary import WALLED_KINDS
+from kupol.model.vocabulary import STUMP_M, WALLED_KINDS
 from kupol_automaton.draft import TOP_ONLY, Draft, borrowed
 
 TOWER_STAGE = 0.42
@@ -24,8 +24,6 @@ TOWER_SLENDERNESS = 4.0
 
 PIER_SHARE = 0.9
 """A buttress's usual height, as a share of its wall's."""
-
-STUMP_M = 2.8
 
 
 def restore_walls(draft: Draft) -> None:

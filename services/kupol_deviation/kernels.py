@@ -7,6 +7,7 @@ import numpy as np
 from numba import njit
 
 from kupol.arrays import Array
+from kupol.geometry.compiled import compiled
 
 ON, OBSTRUCTION, OFF, PLANE, BEFORE, BEHIND = range(6)
 """A cell's counts. The first three sort the facet's own points, and the rest anyone's."""
@@ -17,7 +18,7 @@ PAINT_M = 0.05
 """A marking lies on its road, and wins the points that are this much nearer to the road."""
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def nearest_prisms(
     points: Array,
     spans: Array,
@@ -69,7 +70,7 @@ def _cell(layout: Array, f: int, u: float, v: float) -> int:
     return int(layout[f, 6]) + i * int(layout[f, 5]) + j
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def tally_own(
     points: Array,
     facets: Array,
@@ -107,7 +108,7 @@ def tally_own(
                     moments[f, a, b] += terms[a] * terms[b]
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def tally_around(
     points: Array,
     facets: Array,
@@ -155,7 +156,7 @@ def tally_around(
                 extremes[cell, 3] = max(extremes[cell, 3], v)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled
 def tally_cylinders(
     points: Array,
     spans: Array,

@@ -20,7 +20,7 @@ from kupol.model.loft import Loft
 from kupol.model.parts import Measure, Part
 from kupol.model.roofing import bearing_lofts, roof_over, span_of, usual_rise
 from kupol.model.roofs import Roof
-from kupol.model.vocabulary import FREE
+from kupol.model.vocabulary import FREE, STUMP_M
 from kupol_mainspace.roof_edges import find_overhang, under_crown
 from kupol_mainspace.roof_samples import RIM_STEP_M, Samples, sample_roof
 from kupol_mainspace.roof_variants import named, variant_nats, variants_of
@@ -42,9 +42,6 @@ SEEN_M2, SEEN_SHARE = 2.0, 0.05
 
 LEAST_FITTED = 0.4
 """If no roof passes near this share of the points over a plan, they are something else."""
-
-LOWEST_EAVE_M = 2.8
-"""A lower level top, with no roof on it, is a stump."""
 
 FREE_NATS = 25.0
 
@@ -108,7 +105,7 @@ def _fit_roofs(
         log = float(logs[index]) - variant_nats(roof, seen)
         if (
             plausible
-            and roof.eave > (1.5 if seen else LOWEST_EAVE_M)
+            and roof.eave > (1.5 if seen else STUMP_M)
             and log > best.get(roof.form, (-np.inf,))[0]
         ):
             best[roof.form] = log, roof, sigmas[index]

@@ -13,7 +13,8 @@ from kupol.geometry import outline
 from kupol.geometry.distance import within
 from kupol.model import plans
 from kupol.model.cloud import Cloud
-from kupol_matcher.envelope import STUMP_M, Envelope
+from kupol.model.vocabulary import STUMP_M
+from kupol_matcher.envelope import Envelope
 from kupol_matcher.scoring import Walls
 from kupol_matcher.volumes import Volume
 

@@ -12,6 +12,7 @@ from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.geometry.raster import Grid
 from kupol.model.cloud import Cloud
+from kupol.model.vocabulary import STUMP_M
 
 CELL_M = 0.25
 MOST_CELLS = 400
@@ -25,9 +26,6 @@ DOORWAY_M = 2.4
 
 WALLED_OF_16 = 12
 """A place is in a room if it has walls in this many of sixteen directions."""
-
-STUMP_M = 2.8
-"""Nothing lower than this is a roof or an eave."""
 
 LEVEL_RUN_M = 3.0
 """A wall top that stays level this far is an eave; a break never does."""

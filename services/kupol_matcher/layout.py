@@ -10,10 +10,11 @@ from kupol.geometry import outline
 from kupol.model.cells import Layout
 from kupol.model.cloud import Cloud
 from kupol.model.hashes import Hashes, TemplateMatch
+from kupol.model.vocabulary import STUMP_M
 from kupol_matcher.construction import construction_posterior
 from kupol_matcher.core import Scene, find_core
 from kupol_matcher.crowns import find_crowns, is_stage, is_tier
-from kupol_matcher.envelope import STUMP_M, Envelope, envelope_of
+from kupol_matcher.envelope import Envelope, envelope_of
 from kupol_matcher.pieces import crossed, cut_back
 from kupol_matcher.review import review
 from kupol_matcher.roles import name_cells

@@ -10,7 +10,8 @@ from scipy import ndimage
 from kupol.arrays import Array, one_per_voxel
 from kupol.geometry.compiled import compiled
 from kupol.model.cloud import Cloud
-from kupol_matcher.envelope import STUMP_M, UNKNOWN, UPRIGHT, Envelope
+from kupol.model.vocabulary import STUMP_M
+from kupol_matcher.envelope import UNKNOWN, UPRIGHT, Envelope
 
 LAYER_M = 0.5
 STEP_M = 0.4

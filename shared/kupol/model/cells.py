@@ -75,7 +75,6 @@ class Request:
     forms: dict[str, float]
     neighbours: tuple[Part, ...] = ()
     others: tuple[Cell, ...] = ()
-    mirror_y: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,3 +38,6 @@ FREE = "free"
 
 ABSENT = "absent"
 """What an expert sets a part to, to say that the church never had it."""
+
+STUMP_M = 2.8
+"""A wall that ends lower than this is a stump: no eave or roof lies so low."""

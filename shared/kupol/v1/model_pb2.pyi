@@ -283,20 +283,18 @@ class Layout(_message.Message):
     def __init__(self, altar_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., cells: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., mirror_y: _Optional[float] = ..., lost_share: _Optional[float] = ..., enclosed: _Optional[bool] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ("cell", "altar_deg", "forms", "neighbours", "others", "mirror_y")
+    __slots__ = ("cell", "altar_deg", "forms", "neighbours", "others")
     CELL_FIELD_NUMBER: _ClassVar[int]
     ALTAR_DEG_FIELD_NUMBER: _ClassVar[int]
     FORMS_FIELD_NUMBER: _ClassVar[int]
     NEIGHBOURS_FIELD_NUMBER: _ClassVar[int]
     OTHERS_FIELD_NUMBER: _ClassVar[int]
-    MIRROR_Y_FIELD_NUMBER: _ClassVar[int]
     cell: Cell
     altar_deg: float
     forms: _containers.RepeatedCompositeFieldContainer[NumberEntry]
     neighbours: _containers.RepeatedCompositeFieldContainer[Part]
     others: _containers.RepeatedCompositeFieldContainer[Cell]
-    mirror_y: float
-    def __init__(self, cell: _Optional[_Union[Cell, _Mapping]] = ..., altar_deg: _Optional[float] = ..., forms: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., neighbours: _Optional[_Iterable[_Union[Part, _Mapping]]] = ..., others: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., mirror_y: _Optional[float] = ...) -> None: ...
+    def __init__(self, cell: _Optional[_Union[Cell, _Mapping]] = ..., altar_deg: _Optional[float] = ..., forms: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., neighbours: _Optional[_Iterable[_Union[Part, _Mapping]]] = ..., others: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ...) -> None: ...
 
 class Candidate(_message.Message):
     __slots__ = ("part", "log_likelihood")
