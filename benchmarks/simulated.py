@@ -15,10 +15,10 @@ from pathlib import Path
 from grading import Case, grade
 from threadpoolctl import threadpool_limits
 
-from kupol.canon.saving import replacing
 from kupol.model.church import Reconstruction
 from kupol.model.cloud import Cloud
 from kupol.model.options import Options, ReadOptions
+from kupol.saving import replacing
 from kupol.scans.survey import read_survey
 from kupol.simulate import Recipe
 from kupol.simulate.files import truth_of, write_points

@@ -10,14 +10,13 @@ import numpy as np
 import shapely
 
 from kupol.arrays import Array, turn
-from kupol.export.meshes import shells, volume
 from kupol.geometry import outline
 from kupol.geometry.distance import signed_distance
 from kupol.model import plans, shapes
 from kupol.model.loft import Loft
 from kupol.model.parts import Part
 from kupol.model.roofing import bearing_lofts
-from kupol.model.solid import Skin, skin_of
+from kupol.model.solid import Skin, shells, skin_of, volume
 
 GRIP_M = 0.012
 """Two parts are joined if one reaches this far into the other."""

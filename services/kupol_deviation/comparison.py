@@ -18,11 +18,11 @@ from kupol.citymodels.files import MODEL_SUFFIXES, syntax_of
 from kupol.citymodels.model import Model, read_model
 from kupol.citymodels.surfaces import MARKING
 from kupol.errors import InputError
-from kupol.export.folder import publish
 from kupol.export.records import readable_json, rounded
 from kupol.export.stored import header_record
 from kupol.export.wording import printable
 from kupol.jobs.comparing import CompareOptions, Thresholds, check_comparison
+from kupol.saving import publish
 from kupol.scans.formats import naming
 from kupol.scans.survey import name_files, read_survey
 from kupol_deviation import coloured, tables

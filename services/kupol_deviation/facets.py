@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from scipy import sparse
 
-from kupol.arrays import Array
+from kupol.arrays import Array, area_vectors
 from kupol.citymodels.model import Model
-from kupol.citymodels.surfaces import FURNITURE, MARKING, OPENINGS, area_vectors, plane_axes
+from kupol.citymodels.surfaces import FURNITURE, MARKING, OPENINGS, plane_axes
 
 PLAIN, OPENING, PAINT, OBJECT = range(4)
 ROLES = dict.fromkeys(OPENINGS, OPENING) | {MARKING: PAINT, FURNITURE: OBJECT}

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from kupol.arrays import Array, at_most, one_per_voxel, turn
-from kupol.citymodels.surfaces import area_vectors
+from kupol.arrays import Array, area_vectors, at_most, one_per_voxel, turn
 from kupol.geometry.fitting import Fit, fit
 from kupol.model.solid import Skin
 from kupol_deviation.facets import OBJECT, Facets

@@ -1,13 +1,11 @@
 """Compiled loops over every point of a scan. `spans` and `entries` are a `prisms.Grid`'s."""
 
-# mypy: disable-error-code="untyped-decorator"
 from __future__ import annotations
 
 import numpy as np
-from numba import njit
 
 from kupol.arrays import Array
-from kupol.geometry.compiled import compiled
+from kupol.geometry.compiled import compiled, compiled_with
 
 ON, OBSTRUCTION, OFF, PLANE, BEFORE, BEHIND = range(6)
 """A cell's counts. The first three sort the facet's own points, and the rest anyone's."""
@@ -49,7 +47,7 @@ def nearest_prisms(
                 best, found[n], distances[n] = rank, t, d
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled_with(inline="always")
 def _along(points: Array, n: int, frames: Array, f: int, axis: int) -> float:
     total = 0.0
     for x in range(3):
@@ -57,13 +55,13 @@ def _along(points: Array, n: int, frames: Array, f: int, axis: int) -> float:
     return total
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled_with(inline="always")
 def _height(shapes: Array, f: int, u: float, v: float) -> float:
     plane = shapes[f, 0] + shapes[f, 1] * u + shapes[f, 2] * v
     return float(plane + shapes[f, 3] * u * u + shapes[f, 4] * u * v + shapes[f, 5] * v * v)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled_with(inline="always")
 def _cell(layout: Array, f: int, u: float, v: float) -> int:
     i = min(max(int((u - layout[f, 0]) / layout[f, 2]), 0), int(layout[f, 4]) - 1)
     j = min(max(int((v - layout[f, 1]) / layout[f, 3]), 0), int(layout[f, 5]) - 1)

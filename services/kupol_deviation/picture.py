@@ -8,8 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from kupol.arrays import Array
-from kupol.citymodels.surfaces import area_vectors
+from kupol.arrays import Array, area_vectors
 from kupol.export.raster import View, rasterize
 from kupol.export.wording import Colour
 

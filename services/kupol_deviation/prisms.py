@@ -4,16 +4,14 @@ A prism is (1 + E, 4) planes, as unit normal and constant. A point lies in it if
 reach of the first plane and on the positive side of the E others.
 """
 
-# mypy: disable-error-code="untyped-decorator"
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from kupol.arrays import Array
-from kupol.citymodels.surfaces import area_vectors
+from kupol.arrays import Array, area_vectors
+from kupol.geometry.compiled import compiled_with
 
 LEAST_CUBE_M = 0.5
 SURFACE_CUBES = 250_000
@@ -73,14 +71,14 @@ def spans(grid: Grid, points: Array) -> Array:
     return np.asarray(_spans(grid.keys, grid.starts, grid.size, points))
 
 
-@njit(cache=True, nogil=True)
+@compiled_with()
 def _key(i: int, j: int, k: int) -> int:
     """Cubes a thousand kilometres apart share a key, which costs a test and nothing else."""
     mask = (1 << BITS) - 1
     return ((i & mask) << 2 * BITS) | ((j & mask) << BITS) | (k & mask)
 
 
-@njit(cache=True, nogil=True)
+@compiled_with()
 def _cover(
     planes: Array,
     low: Array,
@@ -114,7 +112,7 @@ def _cover(
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled_with()
 def _spans(keys: Array, starts: Array, size: float, points: Array) -> Array:
     found = np.zeros((len(points), 2), np.int64)
     last, low = -1, 0

@@ -5,11 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import ConvexHull, QhullError, cKDTree
 
-from kupol.arrays import Array
+from kupol.arrays import Array, components, members
 from kupol_deviation.m3c2 import LEAST_POINTS, Cores, Distances
 
 LOST, ADDED, MOVED, UNSCANNED = KINDS = ("lost", "added", "moved", "not_compared")
@@ -65,15 +63,15 @@ def find_regions(
         looked[epoch & alone] = _looked_at(cores.points[epoch & alone], cores.points[~epoch])
 
     regions = []
-    for members in _clusters(cores, (alone | shifted), found.distance * (shifted & ~alone)):
-        areas = [cores.areas[members[later[members] == epoch]].sum() for epoch in (False, True)]
-        if max(areas) >= LEAST_AREA_M2 and sure[members].sum() >= LEAST_CORES:
-            points = cores.points[members]
-            centre = np.average(points, axis=0, weights=cores.areas[members])
-            region = Region(UNSCANNED, members, centre, np.ptp(points, axis=0), float(max(areas)))
-            if looked[members].mean() > 0.5:
-                distances = np.where(alone[members], np.nan, found.distance[members])
-                region = _sized(region, cores, later[members], distances, empty[members])
+    for own in _clusters(cores, (alone | shifted), found.distance * (shifted & ~alone)):
+        areas = [cores.areas[own[later[own] == epoch]].sum() for epoch in (False, True)]
+        if max(areas) >= LEAST_AREA_M2 and sure[own].sum() >= LEAST_CORES:
+            points = cores.points[own]
+            centre = np.average(points, axis=0, weights=cores.areas[own])
+            region = Region(UNSCANNED, own, centre, np.ptp(points, axis=0), float(max(areas)))
+            if looked[own].mean() > 0.5:
+                distances = np.where(alone[own], np.nan, found.distance[own])
+                region = _sized(region, cores, later[own], distances, empty[own])
             regions.append(region)
     return _with_twins_joined(sorted(regions, key=lambda region: -region.area_m2))
 
@@ -104,10 +102,8 @@ def _clusters(cores: Cores, changed: Array, distances: Array) -> list[Array]:
     for way in (1, -1):
         gaps, ends = tree.query(points + way * offsets, distance_upper_bound=step)
         links.append(np.c_[np.arange(len(index)), ends][np.isfinite(gaps)])
-    pairs = np.concatenate(links)
-    graph = sparse.coo_matrix((np.ones(len(pairs), bool), tuple(pairs.T)), (len(index),) * 2)
-    labels = connected_components(graph, directed=False)[1]
-    return np.split(index[np.argsort(labels, kind="stable")], np.cumsum(np.bincount(labels))[:-1])
+    labels = components(len(index), *np.concatenate(links).T)
+    return [index[own] for own in members(labels)]
 
 
 def _sized(region: Region, cores: Cores, later: Array, distances: Array, empty: Array) -> Region:

@@ -12,7 +12,6 @@ import numpy as np
 from kupol.errors import KupolError
 from kupol.export import stored
 from kupol.export.building import Building, buildings_of
-from kupol.export.folder import Content, publish
 from kupol.export.formats import format_files
 from kupol.export.gltf import glb_bytes
 from kupol.export.preview import preview_bytes
@@ -24,6 +23,7 @@ from kupol.model.church import Reconstruction
 from kupol.model.cloud import Cloud
 from kupol.model.options import ReadOptions
 from kupol.model.solid import Skin
+from kupol.saving import Content, publish
 
 
 def write_results(

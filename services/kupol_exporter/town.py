@@ -13,7 +13,6 @@ from kupol.arrays import Array, at_most
 from kupol.errors import InputError
 from kupol.export import stored
 from kupol.export.building import Building
-from kupol.export.folder import Content, publish
 from kupol.export.geography import crs_name
 from kupol.export.gltf import glb_bytes
 from kupol.export.preview import preview_bytes
@@ -27,6 +26,7 @@ from kupol.export.town.stored import MEANINGS, dwellings_of, together, town_reco
 from kupol.export.wording import STATUS_COLOURS, css
 from kupol.geometry.planes import fit_planes
 from kupol.model.town import BuildingsOptions, Tile, Town
+from kupol.saving import Content, publish
 
 COLUMNS = (
     *("id", "valid", "method", "form", "ground", "height_m", "volume_m3"),

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from kupol.arrays import Array
 from kupol.export import stored
-from kupol.export.folder import Content, publish
 from kupol.export.gltf import glb_bytes
 from kupol.export.timber import frame as pynite
 from kupol.export.timber import records
@@ -16,6 +15,7 @@ from kupol.export.timber.ifc import roof_ifc
 from kupol.export.timber.parts import building_of
 from kupol.export.timber.report import report_files
 from kupol.model.frames import Roof
+from kupol.saving import Content, publish
 
 MOST_BARS = 8000  # PyNite's time grows with the square of the bars
 LARGE_DEFLECTION_M = 0.05  # under its own weight, a sound frame moves a few millimetres

@@ -9,7 +9,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from kupol.jobs.files import check_scans, check_writable, deliver
+from kupol.jobs.files import check_scans, deliver
+from kupol.saving import check_writable
 
 if TYPE_CHECKING:
     from kupol.model.church import Reconstruction

@@ -37,6 +37,26 @@ def one_per_voxel(points: Array, size: float | Array) -> Array:
     return np.unique(voxel_keys(points, size), return_index=True)[1]
 
 
+def components(count: int, first: Array, second: Array) -> Array:
+    """Label `count` nodes by the connected component that the edges put them in."""
+    from scipy.sparse import coo_array, csgraph
+
+    graph = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
+
+
+def members(labels: Array) -> list[Array]:
+    """The indices under each label that occurs."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
+
+
+def area_vectors(triangles: Array) -> Array:
+    """Normals of (T, 3, 3) triangles, each as long as its triangle's area."""
+    a, b, c = triangles.transpose(1, 0, 2)
+    return np.asarray(np.cross(b - a, c - a) / 2)
+
+
 def at_most(count: int, limit: int) -> Array:
     """Indices of an even, repeatable choice of at most `limit` out of `count` items."""
     if count <= limit:

@@ -4,11 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kupol.arrays import turn
-from kupol.export.meshes import shells
 from kupol.model import plans, shapes
 from kupol.model.parts import Measure, Part
 from kupol.model.profiles import SHAPES, dome_profile
-from kupol.model.solid import skin_of
+from kupol.model.solid import shells, skin_of
 from kupol_aggregator.joining import join
 from kupol_aggregator.joint import fit_jointly
 from kupol_dome.cupola import fit_cupolas

@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 from scipy.spatial.transform import Rotation
 
+from kupol.arrays import area_vectors
 from kupol.citymodels.files import model_files
 from kupol.citymodels.model import read_model
-from kupol.citymodels.surfaces import area_vectors, triangles_of
+from kupol.citymodels.surfaces import triangles_of
 from kupol.errors import InputError
 from kupol_deviation.facets import facets_of
 from kupol_exporter.files import write_results

@@ -11,6 +11,7 @@ from kupol.geometry.raster import Grid
 from kupol.model import plans, shapes
 from kupol.model.parts import Part
 from kupol.model.roofs import Roof, roof_lofts
+from kupol.model.solid import Skin
 
 quick = settings(max_examples=25, derandomize=True, deadline=None)
 turns = st.floats(0, 360)
@@ -69,3 +70,20 @@ def test_a_fit_ignores_outliers_and_leaves_the_unseen_at_its_start(seed):
     assert fitted.values == pytest.approx([2.2, 7.0], abs=0.005)
     assert fitted.sigmas[0] < 0.005
     assert fitted.sigmas[1] == pytest.approx(0.5)
+
+
+@quick
+@given(st.sampled_from(LOFTS), turns)
+def test_a_part_held_as_a_mesh_has_the_exact_distances_and_the_same_bounds(loft, yaw):
+    lofted = Part("a", "annex", "free", (loft,)).turned(yaw).moved(1, 2, 3)
+    part = Part("a", "annex", "free", (), mesh=Skin.plain(*loft.mesh())).turned(yaw).moved(1, 2, 3)
+    assert (part.bottom, part.top) == pytest.approx((lofted.bottom, lofted.top))
+    assert part.box.holds(lofted.corners, 1e-6).all()
+    assert part.box.size.prod() <= lofted.box.size.prod() + 1e-6
+    mesh = trimesh.Trimesh(part.mesh.vertices, part.mesh.faces)
+    points = np.random.default_rng(0).uniform(mesh.bounds[0] - 2, mesh.bounds[1] + 2, (150, 3))
+    wanted = trimesh.proximity.closest_point_naive(mesh, points)[1]
+    wanted *= np.where(mesh.contains(points), -1, 1)
+    owners, distances = nearest_parts([part], points)
+    assert distances == pytest.approx(np.minimum(wanted, 2), abs=1e-4)
+    assert ((owners == 0) == (wanted < 2)).all()

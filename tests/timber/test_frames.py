@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from kupol.carpentry import ROOFS
 from kupol.carpentry.designs import design_roof
 from kupol.errors import InputError
-from kupol.export.meshes import volume
 from kupol.export.timber.frame import solve
 from kupol.export.timber.records import roof_record
 from kupol.model.beams import Beam
+from kupol.model.solid import volume
 from kupol.model.timber_options import TimberOptions
 from kupol_timber.joints import close_ends, find_joints
 from kupol_timber.roof import frame_roof

@@ -14,6 +14,7 @@ from manifold3d import Manifold
 from kupol.arrays import Array
 from kupol.components.library import Primitive
 from kupol.geometry.fitting import SIGMA_FLOOR_M
+from kupol.geometry.mesh_distance import mesh_distance
 from kupol.model.solid import Skin
 from kupol.model.town import GUESSED_ROOF, Block, House, Plot
 from kupol_aggregator.buildings import blocks, solids
@@ -119,7 +120,7 @@ def _downhill(roof: Roof) -> Array:
 
 
 def _house(method: str, skin: Skin, own: tuple[Block, ...], points: Array, note: str = "") -> House:
-    gaps = solids.distances(skin, points).astype(np.float32)
+    gaps = np.abs(mesh_distance(skin, points)).astype(np.float32)
     return House(method, skin.vertices, skin.faces, own, gaps, note)
 
 

@@ -1,4 +1,4 @@
-"""Solids from roof planes and from wings, their corners, and the points' distances from them."""
+"""Solids from roof planes and from wings, and their corners."""
 
 from __future__ import annotations
 
@@ -9,8 +9,6 @@ import numpy as np
 import shapely
 from manifold3d import CrossSection, Manifold, OpType
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.spatial import cKDTree
-from trimesh.triangles import closest_point
 
 from kupol.arrays import Array
 from kupol.errors import KupolError
@@ -26,7 +24,6 @@ SNAP_M = 0.001  # validators of city models take nearer vertices for one
 PLINTH_M = 0.1  # a plane that would dive under the floor stops here
 ONE_CORNER_M = 0.45  # a hip that misses the walls' corner by less still ends in it
 FAR_M = 1000.0
-SAMPLES_M2, MAX_SAMPLES, CANDIDATES = 6.0, 200_000, 8  # for finding the faces near a point
 
 
 def prism(shape: Polygon, height: float, swell_m: float = SWELL_M) -> Manifold:
@@ -109,18 +106,3 @@ def roof_corners(skin: Skin) -> list[Corner]:
             lengths = np.linalg.norm(edges, axis=1, keepdims=True)
             found.append((-np.sort(lengths[:, 0])[:2].sum(), Corner(point, edges / lengths)))
     return [corner for _, corner in sorted(found, key=lambda pair: pair[0])]
-
-
-def distances(skin: Skin, points: Array) -> Array:
-    """From each point to the nearest of the faces that have a sample near it."""
-    triangles, numbers = skin.vertices[skin.faces], np.arange(len(skin.faces))
-    per_m2 = min(SAMPLES_M2, MAX_SAMPLES / skin.area)
-    samples, _, owners = Skin(skin.vertices, skin.faces, numbers).sample(per_m2)
-    _, near = cKDTree(np.vstack([samples, triangles.mean(1)])).query(points, CANDIDATES)
-    keys = np.arange(len(points))[:, None] * len(numbers) + np.concatenate([owners, numbers])[near]
-    point, face = np.divmod(np.unique(keys), len(numbers))
-    with np.errstate(all="ignore"):
-        gaps = np.linalg.norm(closest_point(triangles[face], points[point]) - points[point], axis=1)
-    least = np.full(len(points), np.inf)
-    np.fmin.at(least, point, gaps)
-    return least

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from kupol.canon.catalogue import as_text, built_in_text, format_rows, parse_catalogue
-from kupol.canon.saving import replacing
 from kupol.canon.spreadsheet import encoding_of, parse_sheet, read_text
 from kupol.canon.variables import DIMENSIONS, PRESENT, VALUES, Record, as_name
 from kupol.model.church import Reconstruction
 from kupol.model.parts import Part
 from kupol.model.vocabulary import ABSENT
+from kupol.saving import replacing
 
 SURE = 0.9
 """A form less probable than this is a guess, which a catalogue must not learn from."""

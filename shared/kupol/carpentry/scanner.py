@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from kupol.arrays import Array, turn
-from kupol.canon.saving import replacing
 from kupol.carpentry import ROOFS
 from kupol.carpentry.designs import Design, design_roof
 from kupol.carpentry.fabric import clutter, covering
@@ -16,6 +15,7 @@ from kupol.errors import InputError
 from kupol.export.records import readable_json
 from kupol.export.timber.records import beam_geometry
 from kupol.model.beams import Beam, skin_of_beams
+from kupol.saving import replacing
 from kupol.simulate.files import TRUTH_VERSION, check_suffix, write_xyz
 from kupol.simulate.rays import Scene
 from kupol.simulate.recipe import Recipe

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from kupol.arrays import Array
+from kupol.arrays import Array, area_vectors
 from kupol.citymodels.files import read_file
 from kupol.citymodels.placing import placer
-from kupol.citymodels.surfaces import Broken, ModelFile, Surface, area_vectors, triangles_of
+from kupol.citymodels.surfaces import Broken, ModelFile, Surface, triangles_of
 from kupol.errors import InputError
 from kupol.scans.formats import naming
 from kupol.scans.scan import Unreadable, quote

@@ -60,12 +60,6 @@ class ModelFile:
     warnings: list[str] = field(default_factory=list)
 
 
-def area_vectors(triangles: Array) -> Array:
-    """(T, 3) normals, each as long as its triangle's area."""
-    a, b, c = triangles.transpose(1, 0, 2)
-    return np.asarray(np.cross(b - a, c - a) / 2)
-
-
 def plane_axes(normals: Array) -> tuple[Array, Array]:
     """For (..., 3) unit normals: the level direction to the right as seen from outside, and up."""
     x, y, z = normals[..., 0], normals[..., 1], normals[..., 2]

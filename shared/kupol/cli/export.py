@@ -32,11 +32,11 @@ def export(
         raise InputError("--format laz needs the scan: give it to kupol reconstruct")
 
     from kupol.export.building import buildings_of
-    from kupol.export.folder import publish
     from kupol.export.formats import format_files
     from kupol.export.stored import load_result
     from kupol.export.town.formats import town_files
     from kupol.export.town.stored import load_town
+    from kupol.saving import publish
 
     if town := load_town(folder):
         files = town_files(*town, formats)

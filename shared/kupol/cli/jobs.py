@@ -12,7 +12,8 @@ import typer
 from kupol.cli.display import print_table
 from kupol.cli.running import Out, follow
 from kupol.cli.up import DEFAULT_ADDRESS
-from kupol.jobs.files import check_writable, deliver
+from kupol.jobs.files import deliver
+from kupol.saving import check_writable
 
 if TYPE_CHECKING:
     from kupol.jobs.client import Client

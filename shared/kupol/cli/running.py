@@ -14,8 +14,9 @@ import typer
 
 from kupol.cli.display import say, showing_activity, showing_progress
 from kupol.errors import InputError, KupolError
-from kupol.jobs.files import check_scans, check_writable, deliver
+from kupol.jobs.files import check_scans, deliver
 from kupol.runtime.faults import UnavailableError
+from kupol.saving import check_writable
 
 if TYPE_CHECKING:
     from kupol.jobs.client import Client

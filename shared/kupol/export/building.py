@@ -11,7 +11,6 @@ from pathlib import PurePath
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.export.meshes import subset
 from kupol.export.sealing import Foundry
 from kupol.export.wording import printable
 from kupol.model.church import Reconstruction
@@ -66,7 +65,7 @@ class Building:
         """Each part with its share of the outside. A part that others hide comes whole."""
         for index, part in enumerate(self.parts):
             own = self.skin.owners == index
-            yield part, subset(self.skin, own) if own.any() else self.foundry.skin([part], False)[0]
+            yield part, self.skin.take(own) if own.any() else self.foundry.skin([part], False)[0]
 
 
 def name_after(sources: Sequence[Source], fallback: str) -> str:

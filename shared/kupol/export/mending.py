@@ -9,7 +9,6 @@ from math import dist
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.export.meshes import subset
 from kupol.model.solid import Skin
 
 _PASSES = 12
@@ -40,7 +39,7 @@ def without_slivers(skin: Skin, least_m: float) -> Skin:
         stirred[list(patch.changed)] = True
         alive = faces[:, 0] >= 0
         faces, owners = faces[alive], owners[alive]
-    return subset(Skin(skin.vertices, faces, owners), np.arange(len(faces)))
+    return Skin(skin.vertices, faces, owners).take(np.arange(len(faces)))
 
 
 def on_grid(skin: Skin, grid_m: float, apart_m: float) -> Skin:

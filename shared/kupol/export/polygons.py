@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.export.meshes import face_normals, faces_across
+from kupol.export.meshes import faces_across
 from kupol.export.sealing import DETAIL_M
 from kupol.model.solid import Skin
 
@@ -30,13 +30,13 @@ class Polygon:
 
 def polygons_of(skin: Skin) -> Iterator[Polygon]:
     """Polygons that meet edge to edge as the triangles did, the largest first."""
-    normals, across = face_normals(skin), faces_across(skin).tolist()
-    faces, owners, corners = skin.faces.tolist(), skin.owners.tolist(), skin.vertices[skin.faces]
+    normals, across = skin.face_normals, faces_across(skin).tolist()
+    faces, owners, corners = skin.faces.tolist(), skin.owners.tolist(), skin.triangles
     taken = [False] * len(faces)
-    areas = np.linalg.norm(face_normals(skin, unit=False), axis=1)
+    areas = skin.face_areas
     longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(1)
     # A sliver's normal means nothing, and may even point inwards: its corners alone decide.
-    sliver = areas < 2 * DETAIL_M * longest
+    sliver = areas < DETAIL_M * longest
     for seed in np.argsort(-areas.round(9), kind="stable").tolist():
         if taken[seed]:
             continue

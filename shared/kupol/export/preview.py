@@ -11,7 +11,6 @@ from PIL import Image, ImageDraw, ImageFont
 
 from kupol.arrays import Array, at_most
 from kupol.export.building import Building
-from kupol.export.meshes import face_normals
 from kupol.export.raster import View, rasterize
 from kupol.export.wording import STATUS_COLOURS, STATUS_MEANINGS
 
@@ -85,7 +84,7 @@ class _Tile:
 
     def add_model(self, building: Building) -> None:
         skin = building.skin
-        normals = self.view.project(face_normals(skin))
+        normals = self.view.project(skin.face_normals)
         front = normals[:, 2] > 1e-6
         normals, owners = normals[front], skin.owners[front]
         face, self.depth = rasterize(self._screen(skin.vertices)[skin.faces[front]], *_TILE)

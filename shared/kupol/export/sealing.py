@@ -6,14 +6,13 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 import numpy as np
-from manifold3d import Manifold, Mesh64, OpType
+from manifold3d import Manifold, OpType
 
 from kupol.errors import KupolError
 from kupol.export.mending import on_grid, without_slivers
-from kupol.export.meshes import face_normals, shells, volume
 from kupol.model.loft import Loft
 from kupol.model.parts import Part
-from kupol.model.solid import Skin
+from kupol.model.solid import Skin, as_skin, as_solid, shells, side_by_side, volume
 
 GRID_M = 1e-4
 """Every vertex lies on this grid, which float32 keeps apart out to 1 km from the origin."""
@@ -38,7 +37,7 @@ def fused(lofts: Sequence[Loft], swell_m: float = _SWELL_M) -> Manifold:
         low, high = vertices.min(0), vertices.max(0)
         if (high - low > GRID_M).all():
             vertices = vertices + swell_m * (2 * vertices - low - high) / (high - low)
-            pieces.append(Manifold(Mesh64(vertices, faces.astype(np.uint64))))
+            pieces.append(as_solid(vertices, faces))
     return Manifold.batch_boolean(pieces, OpType.Add)
 
 
@@ -87,15 +86,7 @@ def sealed_bodies(solid: Manifold) -> list[Skin]:
 
 def joined(skins: Sequence[Skin]) -> Skin:
     """Several skins as one, with no vertex shared between them."""
-    if len(skins) == 1:
-        return skins[0]
-    starts = np.cumsum([0, *(len(skin.vertices) for skin in skins)])
-    whole = Skin(
-        np.vstack([skin.vertices for skin in skins]),
-        np.vstack([skin.faces + start for skin, start in zip(skins, starts, strict=False)]),
-        np.concatenate([skin.owners for skin in skins]),
-    )
-    return on_grid(whole, GRID_M, DETAIL_M)
+    return skins[0] if len(skins) == 1 else on_grid(side_by_side(skins), GRID_M, DETAIL_M)
 
 
 def flaw(skin: Skin) -> str:
@@ -117,17 +108,9 @@ def _bodies(solid: Manifold, owners: dict[int, int], tidy: bool) -> list[Skin]:
     """Voids, whose volume is negative, go with the dust."""
     if solid.is_empty():
         return []
-    mesh = solid.to_mesh64()
-    runs = np.diff(np.asarray(mesh.run_index, dtype=int)) // 3
-    whole = Skin(
-        np.array(mesh.vert_properties)[:, :3],
-        np.array(mesh.tri_verts, dtype=np.int64),
-        np.repeat([owners.get(original, 0) for original in mesh.run_original_id], runs),
-    )
     bodies = []
-    for shell in shells(whole):
-        area = np.linalg.norm(face_normals(shell, unit=False), axis=1).sum() / 2
-        if volume(shell) > max(_DUST_M3, area * DETAIL_M / 2):
+    for shell in shells(as_skin(solid, owners)):
+        if volume(shell) > max(_DUST_M3, shell.area * DETAIL_M / 2):
             body = on_grid(without_slivers(shell, DETAIL_M) if tidy else shell, GRID_M, DETAIL_M)
             if reason := flaw(body):
                 raise KupolError(f"the model is not a closed solid: {reason}")

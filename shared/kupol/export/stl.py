@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.export.meshes import face_normals
 from kupol.model.solid import Skin
 
 _HEADER = b"Kupol: metres, z up, about the origin in result.json".ljust(80)
@@ -14,7 +13,7 @@ _FACE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<
 
 def stl_bytes(skin: Skin) -> bytes:
     rows = np.zeros(len(skin.faces), _FACE)
-    rows["normal"], rows["corners"] = face_normals(skin), skin.vertices[skin.faces]
+    rows["normal"], rows["corners"] = skin.face_normals, skin.triangles
     return _HEADER + len(rows).to_bytes(4, "little") + rows.tobytes()
 
 

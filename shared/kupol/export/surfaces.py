@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from kupol.arrays import Array
 from kupol.export.building import Building, Fact, dimension_facts, part_facts
-from kupol.export.meshes import shells
 from kupol.export.polygons import Polygon, polygons_of
 from kupol.model.parts import Part
+from kupol.model.solid import shells
 
 _UPRIGHT = 0.1
 """A roof's face within 6 degrees of upright, such as a gable, is a wall."""

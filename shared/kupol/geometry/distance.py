@@ -8,6 +8,7 @@ import numpy as np
 
 from kupol.arrays import Array, turn
 from kupol.geometry import kernels, outline
+from kupol.geometry.mesh_distance import mesh_distance
 from kupol.model.loft import Loft
 from kupol.model.parts import Part
 
@@ -58,15 +59,23 @@ def top_height(lofts: Sequence[Loft], xy: Array) -> Array:
     return np.asarray(np.max([kernels.loft_height(*_own(loft, xy)) for loft in lofts], axis=0))
 
 
-def nearest_parts(parts: Sequence[Part], points: Array) -> tuple[Array, Array]:
+def nearest_parts(
+    parts: Sequence[Part], points: Array, reach: float = REACH_M
+) -> tuple[Array, Array]:
     """Each point's part, as an index or -1, and its signed distance to the model in metres.
 
-    A point farther than `REACH_M` from the model has no part, and that distance.
+    A point farther than `reach` from the model has no part, and that distance.
     """
-    owners, distances = np.full(len(points), -1), np.full(len(points), REACH_M)
+    owners, distances = np.full(len(points), -1), np.full(len(points), reach)
+
+    def offer(index: int, near: Array, gaps: Array) -> None:
+        closer = gaps < distances[near]
+        owners[near[closer]], distances[near[closer]] = index, gaps[closer]
+
     for index, part in enumerate(parts):
         for loft in part.lofts:
-            near, gaps = _near(loft, points, REACH_M)
-            closer = gaps < distances[near]
-            owners[near[closer]], distances[near[closer]] = index, gaps[closer]
+            offer(index, *_near(loft, points, reach))
+        if part.mesh:
+            near = within(points, part.corners.min(0) - reach, part.corners.max(0) + reach)
+            offer(index, near, mesh_distance(part.mesh, points[near], distances[near]))
     return owners, distances

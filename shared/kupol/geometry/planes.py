@@ -3,8 +3,18 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
+
+
+def normals_at(points: Array, places: Array, neighbours: int = 10) -> Array:
+    """At each of the places, the normal of the points nearest to it, of either sign."""
+    if not len(places):
+        return np.zeros((0, 3))
+    ranks = range(1, min(neighbours, len(points)) + 1)
+    near = cKDTree(points, balanced_tree=False).query(places, ranks)[1]
+    return fit_planes(np.ascontiguousarray(points.T), near)[0]
 
 
 def fit_planes(columns: Array, index: Array) -> tuple[Array, Array]:

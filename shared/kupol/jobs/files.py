@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import os
-import shutil
 import stat
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
-from itertools import takewhile
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from kupol.errors import InputError, KupolError
+from kupol.saving import publish
 
 if TYPE_CHECKING:
     from kupol.jobs.client import Client
@@ -45,12 +42,6 @@ def check_scans(scans: Sequence[Path]) -> None:
         seen.add(path.resolve())
 
 
-def check_writable(folder: Path) -> None:
-    """Find out now, and not after the job, by trying. Nothing is left behind."""
-    with _staging(folder):
-        pass
-
-
 def deliver(client: Client, job: Job, folder: Path, scans: Sequence[Path] = ()) -> None:
     """Put a finished job's files in a folder. None is replaced until all have arrived."""
     from kupol.runtime.states import files_in_order
@@ -62,32 +53,4 @@ def deliver(client: Client, job: Job, folder: Path, scans: Sequence[Path] = ()) 
             raise KupolError(f"{client.server}: sent a file name that leads out of {folder}")
         if target.resolve() in protected:
             raise InputError(f"{target}: a result would replace this scan; choose another --out")
-        if target.is_dir():
-            raise InputError(f"{target}: a folder is in the way of a result")
-    with _staging(folder) as staging:
-        for index, file in enumerate(files):
-            client.fetch(job.id, file, staging / str(index))
-        for index, file in enumerate(files):
-            (folder / file.name).parent.mkdir(parents=True, exist_ok=True)
-            (staging / str(index)).replace(folder / file.name)
-
-
-@contextmanager
-def _staging(folder: Path) -> Iterator[Path]:
-    """A hidden folder inside `folder`. Folders that were made for it go again if they are empty."""
-    missing = list(takewhile(lambda path: not os.path.lexists(path), (folder, *folder.parents)))
-    staging = None
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".kupol-", dir=folder))
-        yield staging
-    except FileExistsError:
-        raise InputError(f"{folder}: cannot write results there: it is not a folder") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
-    finally:
-        if staging:
-            shutil.rmtree(staging, ignore_errors=True)
-        for path in missing:
-            with suppress(OSError):
-                path.rmdir()
+    publish({file.name: partial(client.fetch, job.id, file) for file in files}, folder)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,6 +10,10 @@ import numpy as np
 
 from kupol.arrays import Array, turn
 from kupol.model.loft import Loft
+from kupol.model.solid import Skin
+
+UNKNOWN = math.nan
+"""A probability, an area or a sigma that was not estimated. Files leave it blank."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +48,9 @@ class Measure:
     """A dimension, in the unit that its name ends with.
 
     `source` is `measured` (fitted to the part's own points), `inferred` (from a twin, a
-    neighbour, the canon or the catalogue) or `set` (by the expert). An inferred one has a range,
-    `low` to `high`, that should hold the truth nine times in ten.
+    neighbour, the canon or the catalogue), `defaulted` (with no evidence at all) or `set` (by the
+    expert). In a church, an inferred one has a range, `low` to `high`, that should hold the truth
+    nine times in ten.
     """
 
     value: float
@@ -62,11 +68,13 @@ class Alternative:
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One part. Its solid is the union of its lofts; parts sink into those that carry them.
+    """One part of a church, one timber, or one building of a tile.
+
+    Its solid is the union of its lofts, or else its mesh. Parts sink into those that carry them.
 
     Attributes:
         id: its role, such as `main_dome`, so the same in every run.
-        parent: the id of the part that carries or adjoins it; empty for the main space.
+        parent: the id of the part that carries or adjoins it; for a timber, of its truss.
         probability: that it has this form, given that it exists.
         presence: the probability that it exists.
         evidence: a plain sentence on what it rests on.
@@ -76,6 +84,8 @@ class Part:
             the scan shows to be gone, and what the scan could not see.
         broken: the scan shows that what is unseen of it is gone, and not merely hidden.
         profile: (K, 2) measured z and radius, layer by layer, for a part about an axis.
+        name: what people call it, where the id does not say.
+        mesh: the shape of a part that has no lofts.
     """
 
     id: str
@@ -97,26 +107,46 @@ class Part:
     unscanned_m2: float = 0.0
     profile: Array = field(default_factory=lambda: np.zeros((0, 2)))
     broken: bool = False
+    name: str = ""
+    mesh: Skin | None = None
+
+    @property
+    def corners(self) -> Array:
+        """(N, 3) points that span it."""
+        if self.mesh:
+            return self.mesh.vertices
+        return np.vstack([loft.rings().reshape(-1, 3) for loft in self.lofts])
 
     @cached_property
     def box(self) -> Box:
-        """The tight box, turned as the first loft is."""
-        corners = np.vstack([loft.rings().reshape(-1, 3) for loft in self.lofts])
-        return Box.around(corners, self.lofts[0].yaw_deg)
+        """The tight box, turned as the first loft is, or as makes a mesh's plan smallest."""
+        yaw_deg = _tightest_yaw(self.corners) if self.mesh else self.lofts[0].yaw_deg
+        return Box.around(self.corners, yaw_deg)
 
     @property
     def bottom(self) -> float:
-        return min(loft.bottom for loft in self.lofts)
+        return self.box.bottom if self.mesh else min(loft.bottom for loft in self.lofts)
 
     @property
     def top(self) -> float:
-        return max(loft.top for loft in self.lofts)
+        return self.box.top if self.mesh else max(loft.top for loft in self.lofts)
 
     def value(self, name: str) -> float:
         return self.measures[name].value
 
     def turned(self, degrees: float) -> Part:
-        return replace(self, lofts=tuple(loft.turned(degrees) for loft in self.lofts))
+        mesh = self.mesh and replace(self.mesh, vertices=turn(self.corners, degrees))
+        return replace(self, lofts=tuple(loft.turned(degrees) for loft in self.lofts), mesh=mesh)
 
     def moved(self, x: float, y: float, z: float = 0.0) -> Part:
-        return replace(self, lofts=tuple(loft.moved(x, y, z) for loft in self.lofts))
+        mesh = self.mesh and replace(self.mesh, vertices=self.corners + np.array([x, y, z]))
+        return replace(self, lofts=tuple(loft.moved(x, y, z) for loft in self.lofts), mesh=mesh)
+
+
+def _tightest_yaw(points: Array) -> float:
+    """The direction of the longer side of the least rectangle around the points' plan."""
+    import shapely
+
+    ring = shapely.get_coordinates(shapely.oriented_envelope(shapely.multipoints(points[:, :2])))
+    x, y = max(np.diff(ring[:3], axis=0).tolist(), key=lambda side: math.hypot(*side))
+    return (math.degrees(math.atan2(y, x)) + 90) % 180 - 90

@@ -1,64 +1,113 @@
-"""Turns lofts into watertight solids, and tells which part each face of their union is from."""
+"""Closed meshes, and the watertight solids of lofts with the part that each face is from."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from manifold3d import Manifold, Mesh64, OpType
 
-from kupol.arrays import Array
+from kupol.arrays import Array, area_vectors, components
 from kupol.model.loft import Loft
-from kupol.model.parts import Part
+
+if TYPE_CHECKING:
+    from kupol.model.parts import Part
 
 
 @dataclass(frozen=True, eq=False)
 class Skin:
-    """The outside of a union: (V, 3) vertices, (F, 3) faces and each face's index in the parts."""
+    """A closed mesh: (V, 3) vertices, (F, 3) faces and each face's index in the parts."""
 
     vertices: Array
     faces: Array
     owners: Array
 
+    @classmethod
+    def plain(cls, vertices: Array, faces: Array, owner: int = 0) -> Skin:
+        """A mesh that is all of one part."""
+        return cls(vertices, faces, np.full(len(faces), owner))
+
+    @property
+    def triangles(self) -> Array:
+        return np.asarray(self.vertices[self.faces])
+
     @property
     def face_areas(self) -> Array:
-        a, b, c = self.vertices[self.faces].transpose(1, 0, 2)
-        return np.asarray(np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2)
+        return np.asarray(np.linalg.norm(area_vectors(self.triangles), axis=1))
+
+    @property
+    def face_normals(self) -> Array:
+        """(F, 3) outward, and of unit length."""
+        normals = area_vectors(self.triangles)
+        return np.asarray(normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30))
 
     @property
     def area(self) -> float:
         return float(self.face_areas.sum())
 
+    def take(self, chosen: Array) -> Skin:
+        """The faces that a mask or an index array names, with only the vertices that they use."""
+        used, faces = np.unique(self.faces[chosen], return_inverse=True)
+        return Skin(self.vertices[used], faces.reshape(-1, 3), self.owners[chosen])
+
     def sample(self, per_m2: float) -> tuple[Array, Array, Array]:
         """Even, repeatable samples: (N, 3) points, (N, 3) outward normals and (N,) owners."""
-        a, b, c = self.vertices[self.faces].transpose(1, 0, 2)
-        normals = np.cross(b - a, c - a)
-        doubled = np.linalg.norm(normals, axis=1)
-        edges = np.cumsum(doubled) * per_m2 / 2
+        a, b, c = self.triangles.transpose(1, 0, 2)
+        edges = np.cumsum(self.face_areas) * per_m2
         face = np.searchsorted(edges, np.arange(0.5, edges[-1]))
         # Two irrational steps spread successive samples evenly over each triangle.
         u, v = (np.arange(len(face)) * np.array([[0.7548776662], [0.5698402910]])) % 1
         u, v = np.where(u + v > 1, [1 - u, 1 - v], [u, v])[:, :, None]
         points = a[face] + u * (b - a)[face] + v * (c - a)[face]
-        return points, normals[face] / doubled[face, None], self.owners[face]
+        return points, self.face_normals[face], self.owners[face]
+
+
+def volume(skin: Skin) -> float:
+    """The volume inside a skin; negative if it faces inwards."""
+    corners = skin.vertices[skin.faces[:, 0]] - skin.vertices[0]
+    return float((corners * area_vectors(skin.triangles)).sum() / 3)
+
+
+def shells(skin: Skin) -> list[Skin]:
+    """The connected pieces of a skin."""
+    labels = components(len(skin.vertices), skin.faces[:, :2].ravel(), skin.faces[:, 1:].ravel())
+    return [skin.take(labels[skin.faces[:, 0]] == one) for one in np.unique(labels[skin.faces])]
+
+
+def side_by_side(skins: Sequence[Skin]) -> Skin:
+    """Several skins as one. Each stays closed, even where it overlaps another."""
+    starts = np.cumsum([0, *(len(skin.vertices) for skin in skins)])
+    return Skin(
+        np.vstack([skin.vertices for skin in skins]),
+        np.vstack([skin.faces + start for skin, start in zip(skins, starts, strict=False)]),
+        np.concatenate([skin.owners for skin in skins]),
+    )
 
 
 def solid_of(lofts: Iterable[Loft]) -> Manifold:
     """The union of some lofts."""
-    pieces = []
-    for loft in lofts:
-        vertices, faces = loft.mesh()
-        pieces.append(Manifold(Mesh64(np.ascontiguousarray(vertices), faces.astype(np.uint64))))
-    return Manifold.batch_boolean(pieces, OpType.Add)
+    return Manifold.batch_boolean([as_solid(*loft.mesh()) for loft in lofts], OpType.Add)
+
+
+def as_solid(vertices: Array, faces: Array) -> Manifold:
+    return Manifold(Mesh64(np.ascontiguousarray(vertices), faces.astype(np.uint64, order="C")))
+
+
+def as_skin(solid: Manifold, owners: Mapping[int, int], otherwise: int = 0) -> Skin:
+    """`owners` gives the part for the id of each solid that went into this one."""
+    mesh = solid.to_mesh64()
+    runs = np.diff(np.asarray(mesh.run_index, dtype=int)) // 3
+    return Skin(
+        np.array(mesh.vert_properties)[:, :3],
+        np.array(mesh.tri_verts, dtype=np.int64),
+        np.repeat([owners.get(original, otherwise) for original in mesh.run_original_id], runs),
+    )
 
 
 def skin_of(parts: Sequence[Part]) -> Skin:
-    """The surface of the parts' union, with that of any void that they enclose."""
+    """The surface of the union of the parts' lofts, with that of any void that they enclose."""
     solids = [solid_of(part.lofts).as_original() for part in parts]
-    owner = {solid.original_id(): index for index, solid in enumerate(solids)}
-    mesh = Manifold.batch_boolean(solids, OpType.Add).to_mesh64()
-    runs = np.diff(np.asarray(mesh.run_index, dtype=int)) // 3
-    owners = np.repeat([owner[original] for original in mesh.run_original_id], runs)
-    vertices = np.array(mesh.vert_properties)[:, :3]
-    return Skin(vertices, np.array(mesh.tri_verts, dtype=int), owners)
+    owners = {solid.original_id(): index for index, solid in enumerate(solids)}
+    return as_skin(Manifold.batch_boolean(solids, OpType.Add), owners)

@@ -38,6 +38,7 @@ class TimberOptions:
     joints: str = "rigid"
     supports: str = "pinned"
     support_at: tuple[float, ...] = ()
+    formats: tuple[str, ...] = ()
 
     @property
     def joint_stiffness(self) -> float | None:

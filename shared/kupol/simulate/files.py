@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from kupol.arrays import Array, turn
-from kupol.canon.saving import replacing
 from kupol.errors import InputError
 from kupol.export.stl import stl_bytes
 from kupol.model.solid import Skin
+from kupol.saving import replacing
 from kupol.simulate.scanner import Simulation
 
 TRUTH_VERSION = 1

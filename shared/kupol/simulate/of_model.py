@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from kupol.arrays import Array
+from kupol.arrays import Array, area_vectors
 from kupol.citymodels.files import model_files
 from kupol.citymodels.model import Model, read_model
-from kupol.citymodels.surfaces import MARKING, area_vectors
+from kupol.citymodels.surfaces import MARKING
 from kupol.errors import InputError
 from kupol.simulate.files import write_xyz
 from kupol.simulate.rays import Scene

@@ -132,6 +132,16 @@ class Loft(_message.Message):
     levels: Array
     def __init__(self, center: _Optional[_Union[Array, _Mapping]] = ..., yaw_deg: _Optional[float] = ..., outline: _Optional[_Union[Array, _Mapping]] = ..., levels: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
 
+class Skin(_message.Message):
+    __slots__ = ("vertices", "faces", "owners")
+    VERTICES_FIELD_NUMBER: _ClassVar[int]
+    FACES_FIELD_NUMBER: _ClassVar[int]
+    OWNERS_FIELD_NUMBER: _ClassVar[int]
+    vertices: Array
+    faces: Array
+    owners: Array
+    def __init__(self, vertices: _Optional[_Union[Array, _Mapping]] = ..., faces: _Optional[_Union[Array, _Mapping]] = ..., owners: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
+
 class Box(_message.Message):
     __slots__ = ("center", "size", "yaw_deg")
     CENTER_FIELD_NUMBER: _ClassVar[int]
@@ -165,7 +175,7 @@ class Alternative(_message.Message):
     def __init__(self, form: _Optional[str] = ..., probability: _Optional[float] = ...) -> None: ...
 
 class Part(_message.Message):
-    __slots__ = ("id", "kind", "form", "lofts", "measures", "parent", "status", "probability", "presence", "alternatives", "evidence", "points", "residual_m", "scanned_share", "standing_m2", "missing_m2", "unscanned_m2", "profile", "broken")
+    __slots__ = ("id", "kind", "form", "lofts", "measures", "parent", "status", "probability", "presence", "alternatives", "evidence", "points", "residual_m", "scanned_share", "standing_m2", "missing_m2", "unscanned_m2", "profile", "broken", "name", "mesh")
     ID_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     FORM_FIELD_NUMBER: _ClassVar[int]
@@ -185,6 +195,8 @@ class Part(_message.Message):
     UNSCANNED_M2_FIELD_NUMBER: _ClassVar[int]
     PROFILE_FIELD_NUMBER: _ClassVar[int]
     BROKEN_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    MESH_FIELD_NUMBER: _ClassVar[int]
     id: str
     kind: str
     form: str
@@ -204,7 +216,9 @@ class Part(_message.Message):
     unscanned_m2: float
     profile: Array
     broken: bool
-    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., form: _Optional[str] = ..., lofts: _Optional[_Iterable[_Union[Loft, _Mapping]]] = ..., measures: _Optional[_Iterable[_Union[MeasureEntry, _Mapping]]] = ..., parent: _Optional[str] = ..., status: _Optional[str] = ..., probability: _Optional[float] = ..., presence: _Optional[float] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., evidence: _Optional[str] = ..., points: _Optional[int] = ..., residual_m: _Optional[float] = ..., scanned_share: _Optional[float] = ..., standing_m2: _Optional[float] = ..., missing_m2: _Optional[float] = ..., unscanned_m2: _Optional[float] = ..., profile: _Optional[_Union[Array, _Mapping]] = ..., broken: _Optional[bool] = ...) -> None: ...
+    name: str
+    mesh: Skin
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., form: _Optional[str] = ..., lofts: _Optional[_Iterable[_Union[Loft, _Mapping]]] = ..., measures: _Optional[_Iterable[_Union[MeasureEntry, _Mapping]]] = ..., parent: _Optional[str] = ..., status: _Optional[str] = ..., probability: _Optional[float] = ..., presence: _Optional[float] = ..., alternatives: _Optional[_Iterable[_Union[Alternative, _Mapping]]] = ..., evidence: _Optional[str] = ..., points: _Optional[int] = ..., residual_m: _Optional[float] = ..., scanned_share: _Optional[float] = ..., standing_m2: _Optional[float] = ..., missing_m2: _Optional[float] = ..., unscanned_m2: _Optional[float] = ..., profile: _Optional[_Union[Array, _Mapping]] = ..., broken: _Optional[bool] = ..., name: _Optional[str] = ..., mesh: _Optional[_Union[Skin, _Mapping]] = ...) -> None: ...
 
 class Hashes(_message.Message):
     __slots__ = ("axis_deg", "box", "projections", "zones", "details")

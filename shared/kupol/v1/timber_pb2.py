@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from kupol.v1 import model_pb2 as kupol_dot_v1_dot_model__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15kupol/v1/timber.proto\x12\x08kupol.v1\x1a\x14kupol/v1/model.proto\"\xaa\x01\n\rTimberOptions\x12#\n\x04read\x18\x01 \x01(\x0b\x32\x15.kupol.v1.ReadOptions\x12\x12\n\x05grade\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06joints\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x15\n\x08supports\x18\x04 \x01(\tH\x02\x88\x01\x01\x12\x12\n\nsupport_at\x18\x05 \x03(\x01\x42\x08\n\x06_gradeB\t\n\x07_jointsB\x0b\n\t_supports\"\xaa\x01\n\x06Survey\x12\x1f\n\x06points\x18\x01 \x01(\x0b\x32\x0f.kupol.v1.Array\x12\x1f\n\x06origin\x18\x02 \x01(\x0b\x32\x0f.kupol.v1.Array\x12\x0f\n\x07voxel_m\x18\x03 \x01(\x01\x12\x10\n\x03\x63rs\x18\x04 \x01(\tH\x00\x88\x01\x01\x12!\n\x07sources\x18\x05 \x03(\x0b\x32\x10.kupol.v1.Source\x12\x10\n\x08warnings\x18\x06 \x03(\tB\x06\n\x04_crsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15kupol/v1/timber.proto\x12\x08kupol.v1\x1a\x14kupol/v1/model.proto\"\xbb\x01\n\rTimberOptions\x12#\n\x04read\x18\x01 \x01(\x0b\x32\x15.kupol.v1.ReadOptions\x12\x12\n\x05grade\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x06joints\x18\x03 \x01(\tH\x01\x88\x01\x01\x12\x15\n\x08supports\x18\x04 \x01(\tH\x02\x88\x01\x01\x12\x12\n\nsupport_at\x18\x05 \x03(\x01\x12\x0f\n\x07\x66ormats\x18\x06 \x03(\tB\x08\n\x06_gradeB\t\n\x07_jointsB\x0b\n\t_supports\"\xaa\x01\n\x06Survey\x12\x1f\n\x06points\x18\x01 \x01(\x0b\x32\x0f.kupol.v1.Array\x12\x1f\n\x06origin\x18\x02 \x01(\x0b\x32\x0f.kupol.v1.Array\x12\x0f\n\x07voxel_m\x18\x03 \x01(\x01\x12\x10\n\x03\x63rs\x18\x04 \x01(\tH\x00\x88\x01\x01\x12!\n\x07sources\x18\x05 \x03(\x0b\x32\x10.kupol.v1.Source\x12\x10\n\x08warnings\x18\x06 \x03(\tB\x06\n\x04_crsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,7 +33,7 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'kupol.v1.timber_pb2', _glob
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_TIMBEROPTIONS']._serialized_start=58
-  _globals['_TIMBEROPTIONS']._serialized_end=228
-  _globals['_SURVEY']._serialized_start=231
-  _globals['_SURVEY']._serialized_end=401
+  _globals['_TIMBEROPTIONS']._serialized_end=245
+  _globals['_SURVEY']._serialized_start=248
+  _globals['_SURVEY']._serialized_end=418
 # @@protoc_insertion_point(module_scope)

@@ -8,18 +8,20 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class TimberOptions(_message.Message):
-    __slots__ = ("read", "grade", "joints", "supports", "support_at")
+    __slots__ = ("read", "grade", "joints", "supports", "support_at", "formats")
     READ_FIELD_NUMBER: _ClassVar[int]
     GRADE_FIELD_NUMBER: _ClassVar[int]
     JOINTS_FIELD_NUMBER: _ClassVar[int]
     SUPPORTS_FIELD_NUMBER: _ClassVar[int]
     SUPPORT_AT_FIELD_NUMBER: _ClassVar[int]
+    FORMATS_FIELD_NUMBER: _ClassVar[int]
     read: _model_pb2.ReadOptions
     grade: str
     joints: str
     supports: str
     support_at: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, read: _Optional[_Union[_model_pb2.ReadOptions, _Mapping]] = ..., grade: _Optional[str] = ..., joints: _Optional[str] = ..., supports: _Optional[str] = ..., support_at: _Optional[_Iterable[float]] = ...) -> None: ...
+    formats: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, read: _Optional[_Union[_model_pb2.ReadOptions, _Mapping]] = ..., grade: _Optional[str] = ..., joints: _Optional[str] = ..., supports: _Optional[str] = ..., support_at: _Optional[_Iterable[float]] = ..., formats: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Survey(_message.Message):
     __slots__ = ("points", "origin", "voxel_m", "crs", "sources", "warnings")

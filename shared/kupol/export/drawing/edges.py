@@ -11,10 +11,10 @@ from manifold3d import Manifold, Mesh64
 from kupol.arrays import Array
 from kupol.export.drawing.hidden import visible
 from kupol.export.drawing.marks import Line
-from kupol.export.meshes import face_normals, faces_across, steady_normals
+from kupol.export.meshes import faces_across, steady_normals
 from kupol.export.raster import View
 from kupol.model.parts import Part
-from kupol.model.solid import Skin
+from kupol.model.solid import Skin, as_skin
 from kupol.model.vocabulary import STATUSES
 
 CUT = -1
@@ -39,7 +39,7 @@ class Edges:
     """A closed skin's edges, ready to be seen from any side."""
 
     def __init__(self, skin: Skin, parts: Sequence[Part]) -> None:
-        self.skin, self.true_normals = skin, face_normals(skin)
+        self.skin, self.true_normals = skin, skin.face_normals
         self.normals = steady_normals(skin, _SLIVER_M)
         across = faces_across(skin)
         face, side = np.nonzero(across > np.arange(len(across))[:, None])
@@ -104,13 +104,5 @@ def cut_away(skin: Skin, view: View, through: Array) -> Skin:
         run_original_id=(first + owners).astype(np.uint32),
     )
     away = -view.project(np.eye(3))[:, 2]
-    left = Manifold(mesh).trim_by_plane(away, float(away @ through)).to_mesh64()
-    ids = np.asarray(left.run_original_id, dtype=int) - first
-    return Skin(
-        np.array(left.vert_properties)[:, :3],
-        np.array(left.tri_verts, dtype=np.int64),
-        np.repeat(
-            np.where(np.isin(ids, owners), ids, CUT),
-            np.diff(np.asarray(left.run_index, dtype=int)) // 3,
-        ),
-    )
+    left = Manifold(mesh).trim_by_plane(away, float(away @ through))
+    return as_skin(left, {first + owner: owner for owner in owners.tolist()}, CUT)

@@ -12,14 +12,13 @@ import numpy as np
 
 from kupol.errors import InputError
 from kupol.export.building import Building, Fact, name_after
-from kupol.export.meshes import volume
 from kupol.export.polygons import polygons_of
 from kupol.export.records import Record, rounded
 from kupol.export.sealing import flaw, joined
 from kupol.export.stored import RESULT, SCHEMA_VERSION, header_record
 from kupol.model.cloud import Source
 from kupol.model.parts import Measure, Part
-from kupol.model.solid import Skin
+from kupol.model.solid import Skin, volume
 from kupol.model.town import GUESSED_ROOF, Block, House, Plot, Tile, Town
 
 ON_MODEL_M = 0.3  # an airborne point this near the solid is explained by it
