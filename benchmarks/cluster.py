@@ -20,7 +20,7 @@ from stack.processes import metric
 from stack.scans import marked_copy
 from stack.servers import trace_collector
 
-from kupol.jobs.kinds import check_done
+from kupol.jobs.stack import check_done
 from kupol.runtime.registry import service_names
 from kupol.simulate import write_scan
 from kupol.v1.jobs_pb2 import JobSpec

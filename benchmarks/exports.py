@@ -47,12 +47,14 @@ def measure(path):
     from kupol.export.building import buildings_of
     from kupol.export.formats import format_files
     from kupol.export.labelled import write_labelled
+    from kupol.export.stored import result_record
 
-    building = buildings_of(result)[0]
+    record = result_record(result)
+    building = buildings_of(record)[0]
     print(f"{len(building.parts)} parts, {len(building.skin.faces)} triangles")
     for name in ("ifc", "cityjson", "citygml", "obj", "dxf", "svg"):
         start = time.process_time()
-        size = sum(map(len, format_files(building, [name]).values()))
+        size = sum(map(len, format_files(building, record, [name]).values()))
         print(f"{name}: {time.process_time() - start:.2f} s, {size / 1e6:.2f} MB")
     start, chunks = time.process_time(), [cloud.points + result.origin] * 5
     write_labelled(building, chunks, path.parent / "labelled.laz")

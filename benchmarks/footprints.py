@@ -11,9 +11,8 @@ import shapely
 def plans(folder: Path) -> shapely.Geometry:
     result = json.loads((folder / "result.json").read_text())
     triangles = [
-        (np.array(one["mesh"]["vertices"]) + result["origin"])[one["mesh"]["triangles"]]
-        for one in result["buildings"]
-        if one["valid"]
+        (np.array(one["mesh"]["vertices"]) + result["origin"])[one["mesh"]["faces"]]
+        for one in result["parts"]
     ]
     floors = np.vstack([own[own[:, :, 2].max(1) < own[:, :, 2].min() + 0.01] for own in triangles])
     return shapely.union_all(shapely.make_valid(shapely.polygons(floors[:, :, :2])), grid_size=0.01)

@@ -15,6 +15,7 @@ from pathlib import Path
 from grading import Case, grade
 from threadpoolctl import threadpool_limits
 
+from kupol.model.cells import Layout
 from kupol.model.church import Reconstruction
 from kupol.model.cloud import Cloud
 from kupol.model.options import Options, ReadOptions
@@ -44,7 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser, count: int) -> None:
 
 
 def reconstruct(cloud: Cloud, options: Options) -> Reconstruction:
-    growth = start(lay_out(cloud, hash_cloud(cloud)))
+    return grow(cloud, lay_out(cloud, hash_cloud(cloud)), options)
+
+
+def grow(cloud: Cloud, layout: Layout, options: Options) -> Reconstruction:
+    growth = start(layout)
     while True:
         while asked := requests(growth, options):
             answers = [

@@ -15,7 +15,7 @@ for name in [name for name in os.environ if name.startswith(("KUPOL_", "AWS_", "
 # A shell starts background jobs deaf to Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
-pytest.register_assert_rewrite("stack")
+pytest.register_assert_rewrite("stack", "export.checks")
 
 
 @pytest.fixture(scope="session")

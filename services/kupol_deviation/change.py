@@ -10,8 +10,8 @@ import numpy as np
 from kupol.arrays import Array
 from kupol.errors import InputError
 from kupol.export.geography import parsed_crs
-from kupol.jobs.comparing import Thresholds
 from kupol.model.cloud import Survey
+from kupol.model.compare_options import Thresholds
 from kupol.scans.formats import naming
 from kupol.scans.projection import Projector
 from kupol.scans.survey import read_survey

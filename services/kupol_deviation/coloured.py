@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
@@ -11,16 +10,18 @@ import numpy as np
 
 from kupol.arrays import Array
 from kupol.citymodels.surfaces import FURNITURE
-from kupol.export.geography import crs_codes, parsed_crs
+from kupol.export.cityjson import document_bytes
 from kupol.export.gltf import Node, nodes_glb
+from kupol.export.sealing import GRID_M
 from kupol.export.wording import printable
-from kupol.jobs.comparing import Thresholds
+from kupol.model.compare_options import Thresholds
+from kupol.model.solid import Skin
+from kupol_deviation.facets import Facets
 from kupol_deviation.grading import Grading
 from kupol_deviation.presets import HIGH, METRICS, Preset, class_of, colours
 from kupol_deviation.tables import surface_row
 from kupol_deviation.verdicts import DEVIATES, Grade
 
-GRID_M = 0.0001
 OF_BUILDINGS = (
     *("RoofSurface", "GroundSurface", "WallSurface", "OuterCeilingSurface", "OuterFloorSurface"),
     *("Window", "Door", "InteriorWallSurface", "CeilingSurface", "FloorSurface"),
@@ -47,34 +48,31 @@ def class_names(metric: str) -> tuple[str, ...]:
     return (*METRICS[metric][1:], "no data", "carriageway")
 
 
-def welded(triangles: Array) -> tuple[Array, Array]:
-    """Vertices on the grid, as integers, and faces."""
-    corners = np.round(triangles.reshape(-1, 3) / GRID_M).astype(np.int64)
+def welded(facets: Facets) -> Skin:
+    """All the triangles, with their corners on the grid and their facets as owners."""
+    corners = np.round(facets.triangles.reshape(-1, 3) / GRID_M).astype(np.int64)
     vertices, index = np.unique(corners, axis=0, return_inverse=True)
-    return vertices, index.reshape(-1, 3)
+    return Skin(vertices * GRID_M, index.reshape(-1, 3), facets.facet_of)
 
 
 def coloured_glb(
-    grading: Grading, mesh: tuple[Array, Array], metric: str, classes: Array, preset: Preset
+    grading: Grading, mesh: Skin, metric: str, classes: Array, preset: Preset
 ) -> bytes:
     """A node for each class."""
-    names, nodes = class_names(metric), []
-    for own in np.unique(classes):
-        used, faces = np.unique(
-            mesh[1][classes[grading.facets.facet_of] == own], return_inverse=True
-        )
-        nodes.append(Node(names[own], mesh[0][used] * GRID_M, faces.reshape(-1, 3), names[own], {}))
+    names = class_names(metric)
+    nodes = [
+        Node(names[own], mesh.take(classes[mesh.owners] == own), names[own], {})
+        for own in np.unique(classes)
+    ]
     place = {"origin": grading.model.origin.tolist(), "crs": grading.model.crs}
     return nodes_glb(metric, nodes, dict(zip(names, colours(metric, preset), strict=True)), place)
 
 
-def graded_cityjson(
-    grading: Grading, mesh: tuple[Array, Array], limits: Thresholds, preset: Preset
-) -> bytes:
+def graded_cityjson(grading: Grading, mesh: Skin, limits: Thresholds, preset: Preset) -> bytes:
     """Each row of surfaces.csv is a semantic surface, and each metric a theme of materials."""
     classes, starts = classes_of(grading.surfaces, limits), grading.facets.starts
     materials = [
-        {"name": f"{metric}: {name or 'unused'}", "diffuseColor": [round(c / 255, 3) for c in rgb]}
+        (f"{metric}: {name or 'unused'}", rgb)
         for metric in classes
         for name, rgb in zip(class_names(metric), colours(metric, preset), strict=True)
     ]
@@ -85,7 +83,8 @@ def graded_cityjson(
     for owner, indices in owned.items():
         grades = [grading.surfaces[index] for index in indices]
         faces = [
-            np.concatenate([mesh[1][starts[f] : starts[f + 1]] for f in g.facets]) for g in grades
+            np.concatenate([mesh.faces[starts[f] : starts[f + 1]] for f in g.facets])
+            for g in grades
         ]
         values = np.repeat(np.arange(len(grades)), [len(own) for own in faces])
         geometry = {
@@ -102,18 +101,8 @@ def graded_cityjson(
         kind = FURNITURE if types == {FURNITURE} else "GenericCityObject"
         kind = "Building" if types & set(OF_BUILDINGS) else kind
         objects[owner] = {"type": kind, "geometry": [geometry]}
-    codes = crs_codes(parsed_crs(grading.model.crs))[:1]
-    links = ["https://www.opengis.net/def/crs/{}/0/{}".format(*code) for code in codes]
-    document = {
-        "type": "CityJSON",
-        "version": "2.0",
-        "transform": {"scale": [GRID_M] * 3, "translate": grading.model.origin.tolist()},
-        "metadata": {"referenceSystem": links[0]} if links else {},
-        "CityObjects": objects,
-        "appearance": {"materials": materials, "default-theme-material": "verdict"},
-        "vertices": mesh[0].tolist(),
-    }
-    return json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
+    place = grading.model.origin, grading.model.crs, mesh.vertices
+    return document_bytes("Model against scan", *place, objects, materials, "verdict")
 
 
 def _semantic(grade: Grade) -> dict[str, Any]:

@@ -5,10 +5,9 @@ from __future__ import annotations
 import shutil
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
-from importlib.resources import files
+from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -18,11 +17,11 @@ from kupol.citymodels.files import MODEL_SUFFIXES, syntax_of
 from kupol.citymodels.model import Model, read_model
 from kupol.citymodels.surfaces import MARKING
 from kupol.errors import InputError
-from kupol.export.records import readable_json, rounded
-from kupol.export.stored import header_record
+from kupol.export.records import Record, rounded
+from kupol.export.result import header_record, publish_result
+from kupol.export.table import csv_bytes
 from kupol.export.wording import printable
-from kupol.jobs.comparing import CompareOptions, Thresholds, check_comparison
-from kupol.saving import publish
+from kupol.model.compare_options import CompareOptions, Thresholds
 from kupol.scans.formats import naming
 from kupol.scans.survey import name_files, read_survey
 from kupol_deviation import coloured, tables
@@ -36,11 +35,37 @@ from kupol_deviation.report import change_report, grading_report
 from kupol_deviation.surveys import Scans, check_overlap
 from kupol_deviation.verdicts import NO_DATA, VERDICTS
 
-Record = dict[str, Any]
 Progress = Callable[[float], None]
 
-SCHEMA = "compare.schema.json"
 ANCHORS = 400_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`references` are the model's or the earlier survey's files, and `points` is to be written."""
+
+    references: Sequence[Path]
+    scans: Scans
+    options: CompareOptions
+    limits: Thresholds
+    points: Path
+    progress: Progress
+
+    def header(
+        self,
+        mode: str,
+        origin: Array,
+        crs: str | None,
+        warnings: Sequence[str],
+        alignment: Alignment | None,
+    ) -> Record:
+        said = map(printable, (*warnings, *self.scans.warnings))
+        sources = self.scans.stream.sources
+        return header_record("compare", self.options, origin, crs, sources, said) | {
+            "mode": mode,
+            "thresholds": asdict(self.limits),
+            "registration": alignment.record(origin) if alignment else None,
+        }
 
 
 def compare_files(
@@ -51,57 +76,42 @@ def compare_files(
     progress: Progress = lambda share: None,
 ) -> Record:
     """Write every result into `folder`, and return what `result.json` holds."""
-    limits = check_comparison(options, len(paths))
-    references, scans = (
-        paths[: options.model_files],
-        Scans(paths[options.model_files :], options.read),
-    )
-    with naming(references[0]):
-        is_model = (
-            syntax_of(references[0]) is not None or references[0].suffix.lower() in MODEL_SUFFIXES
-        )
+    references, scans = paths[: options.model_files], paths[options.model_files :]
+    if not scans:
+        raise InputError("a comparison needs a model or an earlier scan, and then a scan")
     points = scratch / "points.laz"
-    job = _graded if is_model else _changed
-    record, contents = job(references, scans, options, limits, points, progress)
-    contents[SCHEMA] = files(__package__).joinpath(SCHEMA).read_bytes()
-    record["files"] = [*contents, points.name]
-    text = readable_json(record).encode(errors="replace") + b"\n"
-
-    def move(path: Path) -> None:
-        shutil.move(points, path)
-
-    publish({**contents, points.name: move, "result.json": text}, folder)
+    job = Comparison(
+        references, Scans(scans, options.read), options, options.limits, points, progress
+    )
+    with naming(first := references[0]):
+        is_model = syntax_of(first) is not None or first.suffix.lower() in MODEL_SUFFIXES
+    record, files = _graded(job) if is_model else _changed(job)
+    publish_result(record, {**files, points.name: partial(shutil.move, points)}, folder)
     return record
 
 
-def _graded(
-    paths: Sequence[Path],
-    scans: Scans,
-    options: CompareOptions,
-    limits: Thresholds,
-    points: Path,
-    progress: Progress,
-) -> tuple[Record, dict[str, bytes]]:
-    model, preset = read_model(paths, scans.crs()), BY_NAME[options.preset]
+def _graded(job: Comparison) -> tuple[Record, dict[str, bytes]]:
+    scans, limits, preset = job.scans, job.limits, BY_NAME[job.options.preset]
+    model = read_model(job.references, scans.crs())
     name = name_files([source["name"] for source in model.sources])
     box = np.array([model.triangles.min((0, 1)), model.triangles.max((0, 1))])
-    alignment = _registered(name, model, box, scans) if options.register else None
+    alignment = _registered(name, model, box, scans) if job.options.register else None
 
     def move(world: Array) -> Array:
         return alignment.apply(world - model.origin) if alignment else world - model.origin
 
     painted = any(surface.type == MARKING for surface in model.surfaces)
-    chunks = scans.chunks(move, lambda share: progress(0.4 * share), painted)
-    pool = Pool(model, limits.reach_m, points)
+    chunks = scans.chunks(move, lambda share: job.progress(0.4 * share), painted)
+    pool = Pool(model, limits.reach_m, job.points)
     with pool.writer:
         grading = grade_model(
             model,
             chunks,
-            points.parent,
+            job.points.parent,
             limits,
             preset,
             pool.watch,
-            lambda s: progress(0.4 + s / 2),
+            lambda s: job.progress(0.4 + s / 2),
         )
     check_overlap(name, scans.name, box, grading.scan_bounds, limits.reach_m)
     if not len(pool.shown()):
@@ -112,17 +122,17 @@ def _graded(
     verdicts = Counter(grade.verdict for grade in grading.surfaces)
     if verdicts[NO_DATA] == len(grading.surfaces):
         warnings.append("The scan covers no surface well enough to grade it.")
-    record = _header("model", model.origin, model.crs, warnings, scans, options, limits, alignment)
+    record = job.header("model", model.origin, model.crs, warnings, alignment)
     record |= {
         "references": list(model.sources),
         "verdicts": {verdict: verdicts[verdict] for verdict in VERDICTS},
         "statistics": {group: statistics(*spread) for group, spread in pool.spreads().items()},
         "surfaces": [tables.surface_row(grade) for grade in grading.surfaces],
     }
-    mesh, columns = coloured.welded(grading.facets.triangles), tables.SURFACE_COLUMNS
+    mesh, columns = coloured.welded(grading.facets), tables.SURFACE_COLUMNS
     contents = {
-        "surfaces.csv": tables.table_bytes(columns, record["surfaces"]),
-        "facets.csv": tables.table_bytes(columns, map(tables.surface_row, grading.details)),
+        "surfaces.csv": csv_bytes(columns, record["surfaces"]),
+        "facets.csv": csv_bytes(columns, map(tables.surface_row, grading.details)),
         "model.city.json": coloured.graded_cityjson(grading, mesh, limits, preset),
     }
     for metric, classes in coloured.classes_of(coloured.facet_grades(grading), limits).items():
@@ -149,16 +159,9 @@ def _refuse_as_apart(name: str, model: Model, scans: Scans, reach: float) -> Non
     )
 
 
-def _changed(
-    paths: Sequence[Path],
-    scans: Scans,
-    options: CompareOptions,
-    limits: Thresholds,
-    points: Path,
-    progress: Progress,
-) -> tuple[Record, dict[str, bytes]]:
-    earlier = Scans(paths, options.read)
-    change = find_change(earlier, scans, limits, options.register, lambda s: progress(0.9 * s))
+def _changed(job: Comparison) -> tuple[Record, dict[str, bytes]]:
+    earlier, register = Scans(job.references, job.options.read), job.options.register
+    change = find_change(earlier, job.scans, job.limits, register, lambda s: job.progress(0.9 * s))
     found, origin, labels = change.found, change.origin, np.zeros(len(change.later), np.uint32)
     rows = []
     for number, region in enumerate(change.regions, 1):
@@ -172,7 +175,7 @@ def _changed(
         "survey": change.later.astype("u1") + 1,
         "region": labels,
     } | {f"normal_{x}": n.astype("f4") for x, n in zip("xyz", change.cores.normals.T, strict=True)}
-    write_points(points, origin, change.crs, change.cores.points, fields)
+    write_points(job.points, origin, change.crs, change.cores.points, fields)
     paired, warnings = np.isfinite(found.distance) & ~change.later, change.warnings
     summary = {}
     if paired.any():
@@ -180,34 +183,14 @@ def _changed(
             summary[name] = statistics(*np.unique(values[paired], return_counts=True))
     if paired.sum() < (~change.later).sum() / 2:
         warnings.append("Over half of the earlier survey has no counterpart in the later one.")
-    used = replace(limits, radius_m=change.radius_m, registration_m=rounded(change.registration_m))
-    record = _header("change", origin, change.crs, warnings, scans, options, used, change.alignment)
+    record = job.header("change", origin, change.crs, warnings, change.alignment)
+    found_limits = {"radius_m": change.radius_m, "registration_m": rounded(change.registration_m)}
+    record["thresholds"] |= found_limits
     record |= {
         "references": [asdict(source) for source in earlier.stream.sources],
         "significant_share": rounded(significant[paired].sum() / max(paired.sum(), 1)),
         "statistics": summary,
         "regions": rows,
     }
-    table = tables.table_bytes(tables.REGION_COLUMNS, rows)
+    table = csv_bytes(tables.REGION_COLUMNS, rows)
     return record, {"regions.csv": table} | change_report(record, change)
-
-
-def _header(
-    mode: str,
-    origin: Array,
-    crs: str | None,
-    warnings: Sequence[str],
-    scans: Scans,
-    options: CompareOptions,
-    limits: Thresholds,
-    alignment: Alignment | None,
-) -> Record:
-    said = [printable(warning) for warning in (*warnings, *scans.warnings)]
-    return header_record("compare", origin, crs, said) | {
-        "$schema": SCHEMA,
-        "mode": mode,
-        "scans": [asdict(source) for source in scans.stream.sources],
-        "options": asdict(options.read) | {"preset": options.preset, "register": options.register},
-        "thresholds": asdict(limits),
-        "registration": alignment.record(origin) if alignment else None,
-    }

@@ -10,7 +10,7 @@ import numpy as np
 
 from kupol.arrays import Array
 from kupol.citymodels.model import Model
-from kupol.jobs.comparing import Thresholds
+from kupol.model.compare_options import Thresholds
 from kupol_deviation import outlines, planes
 from kupol_deviation.cells import Tally
 from kupol_deviation.facets import OBJECT, OPENING, PAINT, Facets, facets_of

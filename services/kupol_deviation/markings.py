@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from kupol.arrays import Array
-from kupol.jobs.comparing import Thresholds
+from kupol.model.compare_options import Thresholds
 from kupol_deviation.cells import Patch
 from kupol_deviation.kernels import ON
 from kupol_deviation.planes import Values

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from kupol.export.wording import Colour
-from kupol.jobs.comparing import Thresholds
+from kupol.model.compare_options import Thresholds
 from kupol_deviation.verdicts import DEVIATES, NO_DATA, Grade
 
 LOW, MIDDLE, HIGH, UNGRADED, CARRIAGEWAY = range(5)

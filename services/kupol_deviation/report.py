@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from kupol.arrays import Array, at_most
-from kupol.export.report.page import page_bytes, png_url
-from kupol.export.report.scene import MOST_POINTS, mesh_data, packed, packed_points
-from kupol.export.wording import css, printable
-from kupol.jobs.comparing import Thresholds
+from kupol.export.records import Record
+from kupol.export.report.page import report_files
+from kupol.export.report.scene import MOST_POINTS, mesh_data, packed, points_data
+from kupol.export.wording import css, listed, printable
+from kupol.model.compare_options import Thresholds
+from kupol.model.solid import Skin
 from kupol_deviation import charts
 from kupol_deviation.change import Change
-from kupol_deviation.coloured import GRID_M, class_names, classes_of, facet_grades
+from kupol_deviation.coloured import class_names, classes_of, facet_grades
 from kupol_deviation.grading import Grading
 from kupol_deviation.picture import distance_layer, picture_bytes
 from kupol_deviation.points import GROUPS, INTENSITY, Pool, groups_of
@@ -21,8 +23,6 @@ from kupol_deviation.presets import Preset, colours
 from kupol_deviation.regions import KINDS
 from kupol_deviation.tables import surface_row
 from kupol_deviation.verdicts import DEVIATES, NO_DATA
-
-Record = dict[str, Any]
 
 BOXES, ROWS = 50, 100
 """The source draws fifty surfaces' box plots. The tables on disk have every row."""
@@ -39,7 +39,7 @@ PICKED = (
 def grading_report(
     record: Record,
     grading: Grading,
-    mesh: tuple[Array, Array],
+    mesh: Skin,
     pool: Pool,
     limits: Thresholds,
     preset: Preset,
@@ -59,7 +59,7 @@ def grading_report(
     focus = np.r_[facets.triangles[scanned].reshape(-1, 3), shown[:, :3]]
     layers = [("Verdict", facets.triangles, tints, keys), distance_layer(shown[:, :3], shown[:, 3])]
     picture = picture_bytes(layers, focus)
-    view = _view(mesh[0] * GRID_M, mesh[1], facets.facet_of, shown[:, :3], shown[:, 3]) | {
+    view = _view(mesh, shown[:, :3], shown[:, 3], 0 * shown[:, :3], np.full(len(shown), -1)) | {
         "columns": PICKED,
         "rows": [[row.get(name) for name in PICKED] for row in map(surface_row, grades)],
         "metrics": {
@@ -72,10 +72,10 @@ def grading_report(
         "order": list(classes),
     }
     rows = sorted(record["surfaces"], key=lambda row: -row["area_m2"])
-    page = _page(
+    return _files(
         record,
+        view,
         picture,
-        view=view,
         deviating=[row for row in rows if row["verdict"] == DEVIATES][:ROWS],
         obstructed=list(filter(_is_obstructed, rows))[:ROWS],
         histograms=[
@@ -85,7 +85,6 @@ def grading_report(
         boxes=_box_plots(grading, limits),
         **_angle_charts(rows, limits),
     )
-    return {"preview.png": picture, "report.html": page}
 
 
 def _is_obstructed(row: Record) -> bool:
@@ -142,10 +141,8 @@ def change_report(record: Record, change: Change) -> dict[str, bytes]:
     picture, chosen = picture_bytes(layers, focus), at_most(len(points), MOST_POINTS)
     # The view frames a mesh, so it is given an unseen one that spans the points.
     corners = np.array(np.meshgrid(*zip(focus.min(0), focus.max(0), strict=True))).reshape(3, -1).T
-    faces = np.arange(9).reshape(3, 3) % 8
-    view = _view(corners, faces, np.zeros(3, int), points[chosen], found.distance[chosen])
-    view["points"]["owners"] = packed(kinds[chosen] + 1, "<u2")
-    view["points"]["normals"] = packed(np.round(127 * change.cores.normals[chosen]), "i1")
+    mesh = Skin.plain(corners, np.arange(9).reshape(3, 3) % 8)
+    view = _view(mesh, *(a[chosen] for a in (points, found.distance, change.cores.normals, kinds)))
     view["kinds"] = [(name, css(colour)) for name, colour in keys]
     measured = {"Distance": found.distance, "Level of detection": found.detection}
     histograms = [
@@ -153,29 +150,23 @@ def change_report(record: Record, change: Change) -> dict[str, bytes]:
         for name, values in measured.items()
         if (paired & ~change.later).sum() > 1
     ]
-    page = _page(
-        record, picture, view=view, histograms=histograms, regions=record["regions"][:ROWS]
-    )
-    return {"preview.png": picture, "report.html": page}
+    return _files(record, view, picture, histograms=histograms, regions=record["regions"][:ROWS])
 
 
-def _view(
-    vertices: Array, faces: Array, facet_of: Array, points: Array, distances: Array
-) -> Record:
+def _view(mesh: Skin, points: Array, distances: Array, normals: Array, kinds: Array) -> Record:
     """One mesh, with a line along each edge that only one triangle of a facet has."""
+    faces = mesh.faces
     ends = np.sort(np.stack([faces, np.roll(faces, 1, axis=1)], axis=2).reshape(-1, 2), axis=1)
-    edges, counts = np.unique(np.c_[ends, np.repeat(facet_of, 3)], axis=0, return_counts=True)
-    model = mesh_data(vertices, faces) | {
+    edges, counts = np.unique(np.c_[ends, np.repeat(mesh.owners, 3)], axis=0, return_counts=True)
+    model = mesh_data(Skin.plain(mesh.vertices, faces)) | {
         "parts": [{}],
-        "owners": packed(np.zeros(len(faces)), "<u2"),
         "edges": packed(np.unique(edges[counts == 1, :2], axis=0), "<u4"),
     }
-    known = np.isfinite(distances)
-    cloud = packed_points(points, 0 * points, np.full(len(points), -1), np.nan_to_num(distances))
-    cloud["known"] = packed(known, "u1")
-    return {"axis": 0, "models": [model], "facets": packed(facet_of, "<u4"), "points": cloud}
+    cloud = points_data(points, normals, kinds, np.nan_to_num(distances))
+    cloud["known"] = packed(np.isfinite(distances), "u1")
+    return {"axis": 0, "models": [model], "facets": packed(mesh.owners, "<u4"), "points": cloud}
 
 
-def _page(record: Record, picture: bytes, **context: Any) -> bytes:
-    shared = {"result": record, "warnings": record["warnings"], "preview": png_url(picture)}
-    return page_bytes("compare.html", **shared, **context)
+def _files(record: Record, view: Record, picture: bytes, **context: Any) -> dict[str, bytes]:
+    name, scans = (listed([one["name"] for one in record[k]], 1) for k in ("references", "scans"))
+    return report_files(record, name, view, picture, scans=scans, **context)

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 from kupol.arrays import Array
 from kupol.export.records import rounded
-from kupol.export.table import csv_bytes
 from kupol.export.wording import printable
 from kupol_deviation.regions import Region
 from kupol_deviation.verdicts import Grade
@@ -55,9 +53,3 @@ def region_row(number: int, region: Region, origin: Array) -> Row:
         row[f"size_{name}_m"] = rounded(region.size[axis], 2)
         row[f"shift_{name}_m"] = None if region.shift is None else rounded(region.shift[axis], 2)
     return {name: row[name] for name in REGION_COLUMNS}
-
-
-def table_bytes(columns: Sequence[str], rows: Iterable[Row]) -> bytes:
-    """Without a byte-order mark, since programs look the first column up by its name."""
-    table = csv_bytes(columns, ([row.get(name) for name in columns] for row in rows))
-    return table.removeprefix(b"\xef\xbb\xbf")

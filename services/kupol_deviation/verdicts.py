@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from kupol.jobs.comparing import Thresholds
+from kupol.model.compare_options import Thresholds
 from kupol_deviation.markings import DARK
 from kupol_deviation.planes import Values
 

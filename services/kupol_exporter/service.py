@@ -1,32 +1,23 @@
 """The exporter service."""
 
-from kupol.export import check_formats
 from kupol.model.church import Reconstruction
 from kupol.model.cloud import Cloud
 from kupol.model.town import BuildingsOptions, Tile, Town
 from kupol.runtime.stage import Stage
-from kupol.runtime.task import Finished, Task
+from kupol.runtime.task import Finished, Task, by_kind
 from kupol_exporter.files import write_results
+from kupol_exporter.town import write_town
+
+
+def finish_church(task: Task) -> Finished:
+    write_results(task.load(Reconstruction), task.load(Cloud), task.results, task.scans)
+    return Finished(task.results)
 
 
 def finish_buildings(task: Task) -> Finished:
-    from kupol_exporter.town import write_town
-
-    options, folder = task.options(BuildingsOptions), task.scratch / "results"
-    scans = task.scans() if "laz" in check_formats(options.formats) else []
-    scans = scans[:-1] if options.footprints else scans
-    write_town(task.load(Tile), task.load(Town), options, folder, scans)
-    return Finished(folder)
+    tile, town, options = task.load(Tile), task.load(Town), task.options(BuildingsOptions)
+    write_town(tile, town, options, task.results, lambda: options.scans_among(task.scans()))
+    return Finished(task.results)
 
 
-def run(task: Task) -> Finished:
-    if task.kind == "buildings":
-        return finish_buildings(task)
-    result, folder = task.load(Reconstruction), task.scratch / "results"
-    folder.mkdir()
-    scans = task.scans() if "laz" in check_formats(result.options.formats) else ()
-    write_results(result, task.load(Cloud), folder, scans)
-    return Finished(folder)
-
-
-SERVICE = Stage("exporter", run)
+SERVICE = Stage("exporter", by_kind(reconstruct=finish_church, buildings=finish_buildings))

@@ -145,7 +145,7 @@ def _within(
 def _plot(name: str, points: Array, terrain: Terrain | None, rings: Any = ()) -> Plot:
     plan = rings[0] if rings else points[:, :2]
     if terrain is not None:
-        level, ground = float(np.quantile(terrain.level(plan), 0.05)), "observed"
+        level, ground = float(np.quantile(terrain.level(plan), 0.05)), "measured"
     else:
         # Roofs alone: a point far below them is on a wall, and the ground is no higher.
         low, eave = np.quantile(points[:, 2], [0, 0.25])

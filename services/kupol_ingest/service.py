@@ -1,12 +1,12 @@
-"""The ingest service: takes jobs, reads their scans and keeps the building."""
+"""The ingest service: takes jobs, checks their options and reads their scans."""
 
-from kupol.jobs.comparing import CompareOptions
-from kupol.jobs.options import check_options
+from kupol.jobs.kinds import KINDS
+from kupol.model.compare_options import CompareOptions
 from kupol.model.options import Options
 from kupol.model.timber_options import TimberOptions
 from kupol.model.town import BuildingsOptions
 from kupol.runtime.stage import Stage
-from kupol.runtime.task import Handover, Task
+from kupol.runtime.task import Handover, Task, by_kind
 from kupol.scans.sampling import sample_survey
 from kupol.scans.survey import read_survey
 from kupol_ingest.building import isolate_building
@@ -15,7 +15,6 @@ from kupol_ingest.frontdoor.door import FrontDoor
 
 def begin_church(task: Task) -> Handover:
     options = task.options(Options)
-    check_options(options)
     survey = read_survey(task.scans(), options.read, task.progress)
     return Handover("hasher", isolate_building(survey, options.pick))
 
@@ -27,7 +26,6 @@ def begin_comparison(task: Task) -> Handover:
 
 def begin_roof(task: Task) -> Handover:
     options = task.options(TimberOptions)
-    options.check()
     return Handover("timber", sample_survey(task.scans(), options.read, task.progress))
 
 
@@ -38,12 +36,14 @@ def begin_buildings(task: Task) -> Handover:
     return Handover("aggregator", tile)
 
 
-FIRST_STEPS = {
-    "buildings": begin_buildings,
-    "reconstruct": begin_church,
-    "timber": begin_roof,
-    "compare": begin_comparison,
-}
-"""How each kind of job begins."""
+begin = by_kind(
+    reconstruct=begin_church, buildings=begin_buildings, timber=begin_roof, compare=begin_comparison
+)
 
-SERVICE = FrontDoor(Stage("ingest", lambda task: FIRST_STEPS[task.kind](task)))
+
+def run(task: Task) -> Handover:
+    task.options(KINDS[task.kind].options).check()
+    return begin(task)
+
+
+SERVICE = FrontDoor(Stage("ingest", run))

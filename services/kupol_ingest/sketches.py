@@ -89,7 +89,7 @@ def read_corners(path: Path, options: ReadOptions) -> Tile:
                 if len(edges) > MAX_EDGES or not lengths.all():
                     raise ValueError(f"a corner needs 1 to {MAX_EDGES} edges, each of some length")
                 corners.append(Corner(point - base, edges / lengths))
-            name, ground = _unique(one.get("id", number), plots), "observed"
+            name, ground = _unique(one.get("id", number), plots), "measured"
             if given is None:
                 ground = "defaulted"
             plots[name] = Plot(name, base, ground, corners=tuple(corners))

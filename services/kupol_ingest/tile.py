@@ -9,13 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from kupol.arrays import Array, one_per_voxel
-from kupol.components.library import load_library
 from kupol.errors import InputError
 from kupol.export import check_formats
 from kupol.model.cloud import Survey
 from kupol.model.town import BuildingsOptions, Tile
 from kupol.scans.limits import CHUNK_POINTS
-from kupol.scans.options import check_read_options
 from kupol.scans.survey import name_files, read_survey, stream_points
 from kupol_ingest.cells import near
 from kupol_ingest.plots import find_plots
@@ -30,12 +28,9 @@ def read_tile(
     options: BuildingsOptions,
     progress: Callable[[float], None] | None = None,
 ) -> Tile:
-    check_read_options(options.read)
-    load_library(options.library)
-    formats = check_formats(options.formats)
-    scans = files[:-1] if options.footprints else files
+    scans = options.scans_among(files)
     if corners := [path for path in scans if path.suffix.lower() == ".json"]:
-        if len(files) > 1 or "laz" in formats:
+        if len(files) > 1 or "laz" in check_formats(options.formats):
             raise InputError(f"{corners[0].name}: corners come alone, and give no laz")
         return read_corners(corners[0], options.read)
     survey = read_survey(scans, options.read, progress)
@@ -55,7 +50,7 @@ def read_tile(
         raise InputError(f"{names}: no building was found")
     if footprints is not None and len(plots) < len(footprints):
         warnings.append(f"Footprints off the scan were left out: {len(footprints) - len(plots)}.")
-    if any(plot.ground != "observed" for plot in plots):
+    if any(plot.ground != "measured" for plot in plots):
         warnings.append("The scan shows no ground, so floors and eave heights are not measured.")
     shift = np.median([plot.base for plot in plots], axis=0).round()
     shift[2] = min(plot.base[2] for plot in plots)

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
-from importlib.resources import files
 from pathlib import Path
 
-from kupol.arrays import Array
-from kupol.export import stored
-from kupol.export.gltf import glb_bytes
+import numpy as np
+
+from kupol.arrays import Array, at_most
+from kupol.export.building import buildings_of
+from kupol.export.model_files import FindScans, model_files
+from kupol.export.report.model import model_report
+from kupol.export.report.scene import MOST_POINTS
+from kupol.export.result import publish_result
 from kupol.export.timber import frame as pynite
 from kupol.export.timber import records
-from kupol.export.timber.dxf import centre_lines_dxf
-from kupol.export.timber.ifc import roof_ifc
-from kupol.export.timber.parts import building_of
-from kupol.export.timber.report import report_files
+from kupol.geometry.distance import nearest_parts
 from kupol.model.frames import Roof
-from kupol.saving import Content, publish
 
+CAPTIONS = ("The points on timbers", "The model", "From behind", "Side", "End", "From above")
+SHOWN_M = 0.04  # points further from every timber are not shown: the boards would hide the frame
 MOST_BARS = 8000  # PyNite's time grows with the square of the bars
 LARGE_DEFLECTION_M = 0.05  # under its own weight, a sound frame moves a few millimetres
 
 
-def write_roof(roof: Roof, points: Array, folder: Path) -> list[Path]:
+def write_roof(roof: Roof, points: Array, folder: Path, scans: FindScans = tuple) -> list[Path]:
     """Solve the frame as it is stored, and write every file; `result.json` comes last."""
     record = records.roof_record(roof)
     if len(roof.frame.bars) > MOST_BARS:
@@ -35,15 +37,14 @@ def write_roof(roof: Roof, points: Array, folder: Path) -> list[Path]:
                 f"The frame moves {solution['max_deflection_m']:.2f} m under its own weight, at "
                 f"{solution['max_deflection_node']}: it may lack a support or a member there."
             )
-    building = building_of(roof)
-    contents: dict[str, Content] = {
-        **report_files(roof, building, record, points),
-        "model.glb": glb_bytes(building),
-        "model.ifc": roof_ifc(roof, building, record),
-        "model.dxf": centre_lines_dxf(roof),
+    (building,) = buildings_of(record)
+    points = points[at_most(len(points), 4 * MOST_POINTS)].astype(float)
+    points = points[np.abs(nearest_parts(building.parts, points, SHOWN_M)[1]) < SHOWN_M]
+    heading = f"Roof frame, {len(roof.beams)} timbers"
+    files = {
+        **model_report(record, [building], points, heading, captions=CAPTIONS),
+        **model_files(building, record, scans, usual=["ifc", "dxf"]),
         "beams.csv": records.schedule_csv(record),
         "frame.py": Path(pynite.__file__).read_bytes(),
-        stored.SCHEMA: files("kupol.export.timber").joinpath(stored.SCHEMA).read_bytes(),
     }
-    contents[stored.RESULT] = stored.result_bytes(record, list(contents))
-    return publish(contents, folder)
+    return publish_result(record, files, folder)

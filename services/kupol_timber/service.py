@@ -9,11 +9,10 @@ from kupol_timber.roof import survey_roof
 
 
 def run(task: Task) -> Finished:
-    survey, folder = task.load(Survey), task.scratch / "results"
-    write_roof(
-        survey_roof(survey, task.options(TimberOptions), task.progress), survey.points, folder
-    )
-    return Finished(folder)
+    survey = task.load(Survey)
+    roof = survey_roof(survey, task.options(TimberOptions), task.progress)
+    write_roof(roof, survey.points, task.results, task.scans)
+    return Finished(task.results)
 
 
 SERVICE = Stage("timber", run)

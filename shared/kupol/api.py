@@ -1,19 +1,24 @@
-"""Each kind of job as one Python call."""
+"""Each kind of job as one Python call.
+
+The first arguments are a command's, and the keywords are its options. A call returns what
+`result.json` holds, and keeps the files only if `out` names a folder for them. It raises InputError
+if a file or an option is at fault, and KupolError if the job fails for another reason.
+"""
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from kupol.jobs.files import check_scans, deliver
+from kupol.jobs.files import check_scans, deliver, result_in
+from kupol.model.options import ReadOptions
 from kupol.saving import check_writable
 
 if TYPE_CHECKING:
-    from kupol.model.church import Reconstruction
+    from kupol.jobs.orders import Order
 
 PathLike = str | os.PathLike[str]
 
@@ -33,33 +38,16 @@ def reconstruct(
     columns: str | None = None,
     formats: str | Iterable[str] = (),
     server: str | None = None,
-) -> Reconstruction:
-    """Reconstruct the church in a scan, or in the several files of one survey.
+) -> dict[str, Any]:
+    """Reconstruct the church in a survey, as `kupol reconstruct` does, and return its result.
 
-    The keywords are the options of `kupol reconstruct`; `settings` is `--set`, as in
-    `{"main_dome": "helmet"}`. The files are kept only if `out` names a folder for them.
-
-    Raises:
-        InputError: a scan or an option is at fault.
-        KupolError: the job failed for another reason.
+    `settings` is `--set`, as in `{"main_dome": "helmet"}`.
     """
-    from kupol.export.stored import load_result
-    from kupol.jobs.options import church_options
-    from kupol.model.options import ReadOptions
+    from kupol.jobs.orders import order_church
 
-    options = church_options(
-        ReadOptions(crs, unit, up, columns),
-        pick,
-        region,
-        epoch,
-        [f"{name}={value}" for name, value in (settings or {}).items()],
-        Path(catalogue) if catalogue else None,
-        [formats] if isinstance(formats, str) else formats,
-    )
-    with TemporaryDirectory(prefix="kupol-") as temporary:
-        folder = Path(temporary if out is None else out)
-        _run("reconstruct", options, scans, folder, server)
-        return load_result(folder)
+    read = ReadOptions(crs, unit, up, columns)
+    order = order_church(read, pick, region, epoch, _words(settings), _path(catalogue), formats)
+    return _run(order, scans, out, server)
 
 
 def compare(
@@ -76,21 +64,12 @@ def compare(
     columns: str | None = None,
     server: str | None = None,
 ) -> dict[str, Any]:
-    """Grade a model against a scan, or find what changed since an earlier scan.
+    """Grade a model or an earlier scan against a scan, as `kupol compare` does."""
+    from kupol.jobs.orders import order_comparison
 
-    The keywords are the options of `kupol compare`. It returns what `result.json` holds, and keeps
-    the files only if `out` names a folder for them. It raises as `reconstruct` does.
-    """
-    from kupol.jobs.comparing import CompareOptions, plan_comparison
-    from kupol.model.options import ReadOptions
-
-    asked = CompareOptions(ReadOptions(crs, unit, up, columns), preset=preset, register=register)
-    words = [f"{name}={value}" for name, value in (thresholds or {}).items()]
-    with TemporaryDirectory(prefix="kupol-") as temporary:
-        folder = Path(temporary if out is None else out)
-        options, references = plan_comparison(Path(model), folder, asked, words)
-        _run("compare", options, scans, folder, server, references)
-        return dict(json.loads((folder / "result.json").read_bytes()))
+    read = ReadOptions(crs, unit, up, columns)
+    order = order_comparison(read, Path(model), _path(out), preset, _words(thresholds), register)
+    return _run(order, scans, out, server)
 
 
 def timber(
@@ -105,24 +84,15 @@ def timber(
     unit: str | None = None,
     up: str = "z",
     columns: str | None = None,
+    formats: str | Iterable[str] = (),
     server: str | None = None,
 ) -> dict[str, Any]:
-    """Find the beams and joints of a timber roof, and solve its frame under its own weight.
+    """Find the beams and joints of a roof and solve its frame, as `kupol timber` does."""
+    from kupol.jobs.orders import order_roof
 
-    The keywords are the options of `kupol timber`. It returns what `result.json` holds, and keeps
-    the files only if `out` names a folder for them. It raises as `reconstruct` does.
-    """
-    from kupol.model.options import ReadOptions
-    from kupol.model.timber_options import TimberOptions
-
-    places = tuple(float(number) for point in support_at for number in point)
     read = ReadOptions(crs, unit, up, columns)
-    options = TimberOptions(read, grade.upper(), str(joints), supports, places)
-    options.check()
-    with TemporaryDirectory(prefix="kupol-") as temporary:
-        folder = Path(temporary if out is None else out)
-        _run("timber", options, scans, folder, server)
-        return dict(json.loads((folder / "result.json").read_bytes()))
+    order = order_roof(read, grade, str(joints), supports, support_at, formats)
+    return _run(order, scans, out, server)
 
 
 def buildings(
@@ -138,47 +108,39 @@ def buildings(
     formats: str | Iterable[str] = (),
     server: str | None = None,
 ) -> dict[str, Any]:
-    """Model the ordinary buildings in a survey, or in a file of corners.
+    """Model the ordinary buildings in a survey or a file of corners, as `kupol buildings` does."""
+    from kupol.jobs.orders import order_buildings
 
-    The keywords are the options of `kupol buildings`. It returns what `result.json` holds, and
-    keeps the files only if `out` names a folder for them. It raises as `reconstruct` does.
-    """
-    from kupol.jobs.building import buildings_options
-    from kupol.model.options import ReadOptions
+    read = ReadOptions(crs, unit, up, columns)
+    order = order_buildings(read, _path(footprints), _path(library), formats)
+    return _run(order, scans, out, server)
 
-    options = buildings_options(
-        ReadOptions(crs, unit, up, columns),
-        bool(footprints),
-        Path(library) if library else None,
-        [formats] if isinstance(formats, str) else formats,
-    )
-    paths = [scans] if isinstance(scans, str | os.PathLike) else list(scans)
-    with TemporaryDirectory(prefix="kupol-") as temporary:
-        folder = Path(temporary if out is None else out)
-        _run("buildings", options, [*paths, footprints] if footprints else paths, folder, server)
-        return dict(json.loads((folder / "result.json").read_bytes()))
+
+def _path(path: PathLike | None) -> Path | None:
+    return Path(path) if path else None
+
+
+def _words(values: Mapping[str, object] | None) -> list[str]:
+    return [f"{name}={value}" for name, value in (values or {}).items()]
 
 
 def _run(
-    kind: str,
-    options: object,
-    scans: PathLike | Iterable[PathLike],
-    folder: Path,
-    server: str | None,
-    references: Sequence[Path] = (),
-) -> None:
+    order: Order, scans: PathLike | Iterable[PathLike], out: PathLike | None, server: str | None
+) -> dict[str, Any]:
     # A BLAS must be loaded to be limited, and scipy brings its own.
     import scipy.linalg  # noqa: F401
     from threadpoolctl import threadpool_limits
 
-    from kupol.jobs.kinds import check_done, open_stack, spec_of
+    from kupol.jobs.stack import check_done, open_stack, spec_of
 
     paths = [Path(scans)] if isinstance(scans, str | os.PathLike) else [Path(s) for s in scans]
     check_scans(paths)
-    paths = [*references, *paths]
-    check_writable(folder)
-    # One thread, as in the command, so that both sum in the same order.
-    with threadpool_limits(1, "blas"), open_stack(kind, paths, server) as client:
-        job = client.follow(client.submit(spec_of(kind, options), paths).id)
-        check_done(job)
-        deliver(client, job, folder, paths)
+    paths = order.files(paths)
+    with TemporaryDirectory(prefix="kupol-") as temporary:
+        check_writable(folder := Path(temporary if out is None else out))
+        # One thread, as in the command, so that both sum in the same order.
+        with threadpool_limits(1, "blas"), open_stack(order.kind, paths, server) as client:
+            job = client.follow(client.submit(spec_of(order.kind, order.options), paths).id)
+            check_done(job)
+            deliver(client, job, folder, paths)
+        return result_in(folder)

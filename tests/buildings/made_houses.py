@@ -26,7 +26,7 @@ def corner_plot(rows, degrees=0.0, noise_m=0.0, seed=0):
     for point, edges in rows:
         units = turn(edges, degrees) / np.linalg.norm(edges, axis=1, keepdims=True)
         corners.append(Corner(turn(point, degrees) + random.normal(0, noise_m, 3), units))
-    return Plot("house", np.zeros(3), "observed", corners=tuple(corners))
+    return Plot("house", np.zeros(3), "measured", corners=tuple(corners))
 
 
 def write_corners(path, **houses):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from kupol.arrays import turn
 from kupol.components.library import load_library
 from kupol.errors import InputError
-from kupol.export.town.stored import town_record
-from kupol.model.town import Tile, Town
+from kupol.export.town.records import town_record
+from kupol.model.town import BuildingsOptions, Tile, Town
 from kupol_aggregator.buildings import search, solids
 from kupol_aggregator.buildings.aggregate import Aggregate
 from kupol_aggregator.buildings.house import model_house
@@ -33,7 +33,8 @@ mirrored = true
 
 def modelled(plot, library=""):
     house = model_house(plot, load_library(library))
-    return town_record(Tile((plot,), np.zeros(3)), Town((house,)))["buildings"][0]
+    result = town_record(Tile((plot,), np.zeros(3)), Town((house,)), BuildingsOptions())
+    return next(iter(result["parts"]), {}) | result["buildings"][0]
 
 
 def components(record):
@@ -46,19 +47,19 @@ def test_six_corners_of_a_t_with_a_flush_gable_generalise_to_an_l(degrees, noise
     assert sorted(one["name"] for one in components(record)) == ["gable", "gable", "half_hip", "t"]
     assert (record["faces"], record["edges"], record["vertices"]) == (12, 29, 19)
     assert record["valid"] and record["blocks"][0]["unexplained_corners"] == 0
-    assert record["height_m"] == pytest.approx(8, abs=0.15)
+    assert record["parameters"]["height_m"] == pytest.approx(8, abs=0.15)
 
 
 def test_a_gable_house_closes_from_one_corner_and_says_what_is_a_guess():
     record = modelled(made.corner_plot([APEX]))
     seen, predicted = components(record)
-    assert (seen["name"], predicted["name"], predicted["status"]) == ("gable", "gable", "predicted")
+    assert (seen["name"], predicted["name"], predicted["status"]) == ("gable", "gable", "inferred")
     assert (record["faces"], record["edges"], record["vertices"]) == (7, 15, 10)
     sizes = seen["parameters"]
-    assert sizes["rise_m"]["value"] / sizes["half_width_m"]["value"] == pytest.approx(0.75, 0.02)
-    assert sizes["length_m"]["source"] == "defaulted"
-    assert sizes["length_m"]["low"] < sizes["length_m"]["value"] < sizes["length_m"]["high"]
-    assert "observed" not in {size["source"] for size in sizes.values()}
+    assert sizes["rise_m"] / sizes["half_width_m"] == pytest.approx(0.75, 0.02)
+    assert seen["sources"]["length_m"] == "defaulted"
+    assert seen["ranges"]["length_m"][0] < sizes["length_m"] < seen["ranges"]["length_m"][1]
+    assert "measured" not in seen["sources"].values()
 
 
 @pytest.mark.parametrize("angle", [90, 115])
@@ -68,7 +69,7 @@ def test_two_wings_that_cannot_meet_get_a_predicted_bend(angle):
     rows = end + [(turn(point, angle), turn(edges, angle)) for point, edges in end]
     (bend,) = (one for one in components(modelled(made.corner_plot(rows))) if not one["corners"])
     assert bend["name"] == "l" and np.abs(bend["position"]).max() < 0.1
-    assert bend["parameters"]["skew_deg"]["value"] == pytest.approx(angle - 90, abs=1)
+    assert bend["parameters"]["skew_deg"] == pytest.approx(angle - 90, abs=1)
 
 
 def test_a_stray_corner_is_left_unexplained():
@@ -106,10 +107,10 @@ def test_every_corner_of_the_library_is_a_corner_of_its_solid(primitive, skew):
 
 def test_a_users_component_is_searched_like_the_others():
     rows = [((2, y, 4), [(1, 0, 0), (0, -y, 0), (-2, 0, -4)]) for y in (-3, 3)]
-    assert "raked" not in modelled(made.corner_plot(rows))["form"]
+    assert "raked" not in modelled(made.corner_plot(rows)).get("form", "")
     own = components(modelled(made.corner_plot(rows), LEANING))[0]
     assert own["name"] == "raked"
-    assert own["parameters"]["lean_m"]["value"] == pytest.approx(2, abs=0.05)
+    assert own["parameters"]["lean_m"] == pytest.approx(2, abs=0.05)
 
 
 @pytest.mark.parametrize(

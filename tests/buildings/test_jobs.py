@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import trimesh
 from buildings import made_houses as made
+from export.checks import check_parts
 from export.test_city import shells_of, valid_volume
 from export.test_report import browser, opened  # noqa: F401
 from lxml import etree
@@ -20,7 +21,7 @@ from stack.rig import finish, wait
 
 import kupol as package
 from kupol.export import FORMATS
-from kupol.jobs.kinds import spec_of
+from kupol.jobs.stack import spec_of
 from kupol.model.town import BuildingsOptions, Town
 from kupol_aggregator import service as aggregator
 from kupol_aggregator.buildings import house
@@ -40,9 +41,9 @@ def out(tmp_path_factory):
 
 
 def test_a_tile_becomes_a_city_model_with_a_valid_solid_for_each_building(out):
-    result = json.loads((out / "result.json").read_text())
-    assert [one["form"] for one in result["buildings"]] == ["gable", "flat"]
-    assert trimesh.load(out / "model.stl").is_volume
+    result = check_parts(out)
+    assert [one["form"] for one in result["parts"]] == ["gable", "flat"]
+    assert [one["part"] for one in result["buildings"]] == [one["id"] for one in result["parts"]]
     city = json.loads((out / "model.city.json").read_text())
     schema = Path(__file__).parents[1] / "export/cityjson/cityjson.min.schema.json.gz"
     jsonschema.Draft7Validator(json.loads(gzip.decompress(schema.read_bytes()))).validate(city)
@@ -56,18 +57,33 @@ def test_a_tile_becomes_a_city_model_with_a_valid_solid_for_each_building(out):
 def test_every_format_holds_both_buildings(out):
     assert len(etree.parse(out / "model.gml").findall(".//{*}Building")) == 2
     assert len(ifcopenshell.open(out / "model.ifc").by_type("IfcElement")) == 2
-    assert len(ezdxf.readfile(out / "drawings.dxf").modelspace()) == 3
-    assert len(etree.parse(out / "drawings.svg").findall(".//{*}path")) == 3
+    assert len(ezdxf.readfile(out / "model.dxf").query('POLYLINE[layer=="ROOFS-OBSERVED"]')) == 3
+    assert len(etree.parse(out / "drawings.svg").find(".//{*}g[@id='OBSERVED']")) >= 3
     assert len(trimesh.load(out / "model.glb").geometry) == 2
     assert (out / "model.obj").read_text().count("\no ") == 2
     scan = laspy.read(out / "labelled.laz")
-    assert ((scan.building > 0) == (scan.z > PLACE[2] + 1)).mean() > 0.995
+    assert np.isin(scan.part[roofs := scan.z > PLACE[2] + 1], (1, 2)).all()
+    assert np.abs(scan.distance[roofs]).mean() < 0.05
+    assert ((scan.classification == 6) == roofs).mean() > 0.97
 
 
 def test_a_stored_tile_exports_the_same_again(out, tmp_path):
     shutil.copy(out / "result.json", tmp_path)
     assert kupol("export", tmp_path, "--format", "citygml").returncode == 0
     assert (tmp_path / "model.gml").read_bytes() == (out / "model.gml").read_bytes()
+
+
+def test_a_stored_tile_with_an_open_mesh_is_refused(out, tmp_path):
+    result = json.loads((out / "result.json").read_text())
+    result["parts"][1]["mesh"]["faces"].pop()
+    (tmp_path / "result.json").write_text(json.dumps(result))
+    run = kupol("export", tmp_path, "--format", "obj")
+    assert run.returncode == 2 and "it is damaged: building_2: an edge" in run.stderr
+
+
+def test_a_stored_tile_is_a_model_to_compare_with(out):
+    result = package.compare(out, out.parent / "a.xyz")
+    assert result["verdicts"]["fits"] == 3, "the three faces of the roofs"
 
 
 def test_each_file_is_a_job_and_a_bad_file_or_building_costs_no_other(tmp_path, browser):  # noqa: F811
@@ -78,7 +94,10 @@ def test_each_file_is_a_job_and_a_bad_file_or_building_costs_no_other(tmp_path, 
     assert run.returncode == 2 and "bad.json: it is not a file of corners" in run.stderr
     assert "Buildings: 2, valid: 1" in run.stdout and "no valid solid: odd" in run.stderr
     assert f"'{HOSTILE}" in (tmp_path / "good/buildings.csv").read_text()
+    assert [one["part"] for one in check_parts(tmp_path / "good")["buildings"]][1] is None
     with opened(browser, tmp_path / "good") as page:
+        page.click("[data-part=building_1]")
+        assert page.inner_text("#part h3") == HOSTILE
         assert page.locator("#canvas").is_visible()
         assert page.locator("#buildings th[scope=row]").all_inner_texts() == [HOSTILE, "odd"]
         assert "Half hip" in page.locator("#components").inner_text()

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 from kupol.components.library import load_library
 from kupol.errors import InputError
+from kupol.geometry.mesh_distance import mesh_distance
+from kupol.model.solid import Skin
 from kupol.model.town import BuildingsOptions, Plot
 from kupol_aggregator.buildings.house import model_house
 from kupol_ingest.plots import find_plots
@@ -18,7 +20,7 @@ from kupol_ingest.tile import read_tile
 
 
 def modelled(plot):
-    plot = plot if isinstance(plot, Plot) else Plot("house", np.zeros(3), "observed", plot)
+    plot = plot if isinstance(plot, Plot) else Plot("house", np.zeros(3), "measured", plot)
     house = model_house(plot, load_library())
     mesh = trimesh.Trimesh(house.vertices, house.faces)
     assert mesh.is_volume and mesh.body_count == 1, house.note
@@ -34,7 +36,7 @@ def test_each_roof_is_known_by_its_components(form):
     house, mesh = modelled(made.airborne(made.ROOFS[form], degrees=25))
     (block,) = house.blocks
     assert names(block) == ({"t", "gable"} if form == "t" else {form})
-    assert np.sqrt(np.mean(house.distances**2)) < 0.04
+    assert house.rmse_m < 0.04
     truth = made.ROOFS[form](*np.mgrid[-12:12:0.02, -12:12:0.02] + 0.01).sum() * 0.02**2
     assert mesh.volume == pytest.approx(truth, rel=0.04)
 
@@ -47,7 +49,7 @@ def test_an_extension_and_a_dormer_are_blocks_of_their_own():
     house, _ = modelled(made.airborne(roof, degrees=10))
     assert [names(block) for block in house.blocks] == [{"gable"}, {"flat"}, {"flat"}]
     sizes = house.blocks[0].components[0].parameters
-    assert {size.source for size in sizes.values()} == {"observed"}
+    assert {size.source for size in sizes.values()} == {"measured"}
     assert sizes["eave_m"].value == pytest.approx(4, abs=0.1)
 
 
@@ -75,8 +77,9 @@ def test_any_jumble_of_roofs_gets_a_solid_near_its_points(seed):
         )
         return np.maximum.reduce(list(own))
 
-    house, _ = modelled(made.airborne(roof, seed % 90, seed))
-    assert np.quantile(house.distances, 0.9) < 0.15
+    house, _ = modelled(points := made.airborne(roof, seed % 90, seed))
+    gaps = mesh_distance(Skin.plain(house.vertices, house.faces), points)
+    assert np.quantile(np.abs(gaps), 0.9) < 0.15
 
 
 def test_a_tile_gives_its_houses_and_not_its_tree_even_on_a_slope():
@@ -84,7 +87,7 @@ def test_a_tile_gives_its_houses_and_not_its_tree_even_on_a_slope():
     points[:, 2] += 0.03 * points[:, 0]
     plots = find_plots(points)
     assert [plot.base[:2].tolist() for plot in plots] == [[-10, -8], [10, 8]]
-    assert [plot.ground for plot in plots] == ["observed"] * 2
+    assert [plot.ground for plot in plots] == ["measured"] * 2
     assert [plot.base[2] for plot in plots] == pytest.approx([-0.46, 0.14], abs=0.1)
 
 

@@ -3,42 +3,24 @@
 from functools import cache
 
 import pytest
+from simulated import grow, reconstruct
 
-from kupol.model.church import Reconstruction
 from kupol.model.expert import parse_settings
 from kupol.model.options import Options, ReadOptions
 from kupol.scans.survey import read_survey
 from kupol.simulate.files import truth_of, write_points
 from kupol.simulate.recipe import Recipe
 from kupol.simulate.scanner import simulate
-from kupol_aggregator.assembly import aggregate
-from kupol_automaton.completion import propose
-from kupol_automaton.growth import advance, requests, start
-from kupol_dome import recognizer as dome
 from kupol_hasher.hashing import hash_cloud
 from kupol_ingest.building import isolate_building
-from kupol_mainspace import recognizer as mainspace
 from kupol_matcher.layout import lay_out
-
-
-def grow(cloud, layout, options):
-    outcome = start(layout)
-    while not isinstance(outcome, Reconstruction):
-        while asked := requests(outcome, options):
-            answers = [
-                (dome if one.cell.kind in dome.KINDS else mainspace).recognize(cloud, one)
-                for one in asked
-            ]
-            outcome = advance(outcome, asked, answers, options)
-        outcome = aggregate(cloud, propose(outcome, options), options)
-    return outcome
 
 
 @pytest.fixture
 def reconstructed():
     def from_file(path):
         cloud = isolate_building(read_survey([path], ReadOptions()))
-        return grow(cloud, lay_out(cloud, hash_cloud(cloud)), Options())
+        return reconstruct(cloud, Options())
 
     return from_file
 

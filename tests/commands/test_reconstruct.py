@@ -11,6 +11,7 @@ import numpy as np
 import psutil
 import pytest
 import trimesh
+from export.checks import checked_result
 from stack.processes import eventually, kupol, start_kupol
 
 import kupol as package
@@ -54,7 +55,8 @@ def test_the_python_call_gives_the_same_files_even_inside_an_event_loop(
 
     before = set(psutil.Process().children())
     result = asyncio.run(as_in_a_notebook())
-    assert "main_space" in [part.id for part in result.church.parts]
+    assert "main_space" in [part["id"] for part in result["parts"]]
+    assert result == checked_result(tmp_path)
     assert contents(tmp_path) == contents(local_run[1])
     assert set(psutil.Process().children()) <= before
 

@@ -5,8 +5,11 @@ import socket
 import subprocess
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
+from buildings.made_houses import airborne, village
+from export.checks import checked_result
 from stack.processes import KUPOL, eventually, kupol, log_lines, start_kupol
 from stack.scans import marked_copy
 
@@ -85,6 +88,22 @@ def test_jobs_are_listed_cancelled_retried_watched_and_fetched(up, small_scan, l
     assert up.jobs("fetch", job_id, "--out", tmp_path / "out").returncode == 0
     assert contents(tmp_path / "out") == contents(local_run[1])
     assert up.jobs("list").stdout.splitlines()[1].split()[:2] == [job_id, "done"]
+
+
+def test_the_other_three_jobs_run_on_the_same_stack(up, tmp_path):
+    def sent(job, *arguments):
+        out = tmp_path / job
+        run = kupol(job, *arguments, "--out", out, "--server", up.server, env=ENVIRONMENT)
+        assert run.returncode == 0, run.stderr
+        return checked_result(out)
+
+    roof, tile = tmp_path / "roof.laz", tmp_path / "tile.xyz"
+    assert kupol("simulate", "--roof", "collar", "--rays", 300_000, "--out", roof).returncode == 0
+    frame = sent("timber", roof, "--format", "laz")
+    assert frame["solution"] and "labelled.laz" in frame["files"]
+    np.savetxt(tile, airborne(village, reach=20, ground=True), "%.3f")
+    assert [part["form"] for part in sent("buildings", tile)["parts"]] == ["gable", "flat"]
+    assert sent("compare", tmp_path / "buildings", tile)["verdicts"]["fits"] == 3
 
 
 def test_an_unknown_job_and_a_missing_token_are_the_users_to_fix(up):

@@ -124,12 +124,14 @@ def test_network_policies_let_through_the_calls_that_a_job_makes_and_no_others()
     assert len(callers("ingest", 7400)) == len(workloads)
 
 
-def test_keda_scales_each_stage_on_its_own_consumer():
+def test_keda_scales_each_stage_on_its_own_consumers():
     scalers = of_kind("keda", "ScaledObject")
     for stage in set(service_names()) - set(recognizer_names()):
         spec = scalers[f"kupol-{stage}"]["spec"]
-        trigger = spec["triggers"][0]["metadata"]
-        assert (trigger["stream"], trigger["consumer"]) == (WORK, stage)
+        watched = [
+            (one["metadata"]["stream"], one["metadata"]["consumer"]) for one in spec["triggers"]
+        ]
+        assert watched == [(WORK, stage), *[(WORK, "plot")] * (stage == "aggregator")]
         assert (
             "replicas" not in of_kind("keda", "Deployment")[spec["scaleTargetRef"]["name"]]["spec"]
         )

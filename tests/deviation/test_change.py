@@ -5,7 +5,7 @@ from pyproj import Transformer
 
 from kupol.arrays import turn
 from kupol.errors import InputError
-from kupol.jobs.comparing import Thresholds
+from kupol.model.compare_options import Thresholds
 from kupol.model.options import ReadOptions
 from kupol_deviation.change import find_change
 from kupol_deviation.m3c2 import cores_of, distances_at

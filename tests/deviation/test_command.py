@@ -4,7 +4,7 @@ import laspy
 import numpy as np
 import pytest
 from deviation.scenes import SOUTH, UP, house, scan, write_las
-from deviation.test_results import check_against_schema
+from export.checks import checked_result
 from stack.processes import kupol as run
 
 import kupol
@@ -26,8 +26,10 @@ def test_the_call_finds_change_since_an_earlier_scan(tmp_path):
     before = write_las(tmp_path / "before.laz", scan())
     after = write_las(tmp_path / "after.laz", scan(1, south=SOUTH.sample(seed=1) - 0.08 * UP))
     result = kupol.compare(before, after, tmp_path / "out")
-    assert result == check_against_schema(tmp_path / "out")
+    assert result == checked_result(tmp_path / "out")
     assert result["regions"][0]["distance_m"] == pytest.approx(-0.08, abs=0.005)
+    refused = run("export", tmp_path / "out", "--format", "obj")
+    assert refused.returncode == 2 and refused.stderr.endswith("compare, which holds no model\n")
     points = laspy.read(tmp_path / "out/points.laz")
     assert np.mean(points.significant[points.region == 1]) > 0.9
 

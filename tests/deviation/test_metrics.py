@@ -21,7 +21,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kupol.arrays import turn
-from kupol.jobs.comparing import Thresholds
+from kupol.model.compare_options import Thresholds
 from kupol_deviation.presets import GAWRONSKI
 from kupol_deviation.prisms import grid_of
 from kupol_deviation.spool import nearest_triangles

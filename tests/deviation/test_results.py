@@ -2,7 +2,6 @@ import csv
 import json
 from pathlib import Path
 
-import jsonschema
 import laspy
 import numpy as np
 import pytest
@@ -19,12 +18,15 @@ from deviation.scenes import (
     scan,
     write_las,
 )
+from export.checks import checked_result
 from export.test_report import browser, opened  # noqa: F401
 from playwright.sync_api import expect
 
 from kupol.citymodels.model import read_model
 from kupol.errors import InputError
-from kupol.jobs.comparing import CompareOptions, plan_comparison
+from kupol.jobs.orders import order_comparison
+from kupol.model.compare_options import CompareOptions
+from kupol.model.options import ReadOptions
 from kupol.simulate.of_model import write_model_scan
 from kupol.simulate.recipe import Recipe
 from kupol_deviation.comparison import compare_files
@@ -41,13 +43,6 @@ def compared(folder, text, points, **options):
     return result | {"by_id": {row["id"]: row for row in result["surfaces"]}}
 
 
-def check_against_schema(folder):
-    result = json.loads((folder / "result.json").read_text())
-    jsonschema.validate(result, json.loads((folder / result["$schema"]).read_text()))
-    assert {*result["files"], "result.json"} == {path.name for path in folder.iterdir()}
-    return result
-
-
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     folder = tmp_path_factory.mktemp("compare")
@@ -57,7 +52,7 @@ def out(tmp_path_factory):
 
 
 def test_the_table_and_the_result_agree_and_hold_text_as_text(out):
-    result = check_against_schema(out)
+    result = checked_result(out)
     with (out / "surfaces.csv").open(encoding="utf-8") as file:
         rows = {row["id"]: row for row in csv.DictReader(file)}
     assert list(rows) == ["south", f"'{HOSTILE}", "north", "west", "roof"]
@@ -67,7 +62,7 @@ def test_the_table_and_the_result_agree_and_hold_text_as_text(out):
 
 
 def test_every_point_is_written_with_its_distance_and_counted_in_the_interval(out):
-    points, result = laspy.read(out / "points.laz"), check_against_schema(out)
+    points, result = laspy.read(out / "points.laz"), checked_result(out)
     assert len(points) == len(scan()) + 1 and np.isnan(points.distance[-1])
     labels = [row["label"] for row in result["surfaces"]]
     assert np.median(points.distance[points.facet == labels[0]]) == pytest.approx(0.12, abs=0.002)
@@ -93,9 +88,9 @@ def test_the_coloured_models_lie_in_place_and_carry_the_values(out):
 def test_the_report_shows_a_clicked_surface_and_its_charts(browser, out):  # noqa: F811
     with opened(browser, out, viewport={"width": 900, "height": 700}) as page:
         page.locator("#canvas").click()
-        expect(page.locator("#picked")).to_contain_text("offset_m")
+        expect(page.locator("#part")).to_contain_text("offset_m")
         page.locator("#deviating a").click()
-        expect(page.locator("#picked")).to_contain_text("deviates")
+        expect(page.locator("#part")).to_contain_text("deviates")
         page.select_option("#colour", "offset")
         expect(page.locator("#legend")).to_contain_text("model too far in")
         page.select_option("#colour", "points")
@@ -129,4 +124,4 @@ def test_a_scan_elsewhere_is_refused_with_the_gap_and_nothing_is_written(tmp_pat
 @pytest.mark.parametrize("word", ["offset_m", "offset=1", "offset_m=-1", "intensity_low=9"])
 def test_a_bad_threshold_is_refused_before_any_work(out, word):
     with pytest.raises(InputError, match="--threshold"):
-        plan_comparison(out.parent / "model.gml", out, CompareOptions(), [word])
+        order_comparison(ReadOptions(), out.parent / "model.gml", out, "kupol", [word], False)

@@ -27,7 +27,7 @@ def out(result, tmp_path_factory):
     scan.header.offsets, scan.header.scales = made.ORIGIN, np.full(3, 0.001)
     scan.x, scan.y, scan.z = made.placed(made.PROBES).T
     scan.write(folder / "scan.las")
-    write_results(result, cloud, folder / "out", [folder / "scan.las"])
+    write_results(result, cloud, folder / "out", lambda: [folder / "scan.las"])
     return folder / "out"
 
 

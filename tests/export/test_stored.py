@@ -1,13 +1,11 @@
-import csv
 import dataclasses
-import json
 import shutil
 
-import jsonschema
 import numpy as np
 import pytest
 import trimesh
 from export import made
+from export.checks import check_parts, rows_of
 from PIL import Image
 from stack.processes import kupol
 
@@ -50,13 +48,7 @@ def test_a_stored_result_comes_back_whole(result, out):
 
 
 def test_the_result_obeys_the_schema_beside_it_and_lists_its_files(out):
-    record, schema = (
-        json.loads((out / f"result{end}.json").read_bytes()) for end in ("", ".schema")
-    )
-    jsonschema.validate(record, schema)
-    assert set(record) - {"$schema"} == set(schema["properties"])
-    assert set(record["parts"][0]) == set(schema["$defs"]["part"]["properties"])
-    assert {*record["files"], "result.json"} == {path.name for path in out.iterdir()}
+    record = check_parts(out)
     dome = next(part for part in record["parts"] if part["id"] == "main_dome")
     assert dome["parameters"]["max_radius_m"] == pytest.approx(2.2 / 0.72, abs=1e-4)
     assert dome["sources"]["max_radius_m"] == "inferred"
@@ -76,9 +68,7 @@ def test_the_preview_shows_every_status(out):
 
 
 def test_the_table_opens_in_a_spreadsheet_and_runs_no_formula(out):
-    assert (out / "parts.csv").read_bytes().startswith(b"\xef\xbb\xbfpart,kind,")
-    with (out / "parts.csv").open(encoding="utf-8-sig", newline="") as file:
-        rows = {row["part"]: row for row in csv.DictReader(file)}
+    rows = {row["part"]: row for row in rows_of(out / "parts.csv")}
     assert rows["main_space"]["evidence"] == "'" + made.HOSTILE
     tower = rows["bell_tower"]
     assert (tower["status"], tower["length_m"], tower["max_radius_m"]) == ("completed", "6", "")
@@ -103,7 +93,7 @@ def test_a_failed_job_leaves_earlier_results_as_they_were(result, tmp_path):
     (tmp_path / "model.stl").write_text("earlier")
     failing = dataclasses.replace(result, rivals=(), options=Options(formats=("laz",)))
     with pytest.raises(KupolError, match=r"gone\.laz"):
-        write_results(failing, made.cloud_of(result, 1), tmp_path, [tmp_path / "gone.laz"])
+        write_results(failing, made.cloud_of(result, 1), tmp_path, lambda: [tmp_path / "gone.laz"])
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [
         ("model.stl", "earlier")
     ]

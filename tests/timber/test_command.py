@@ -1,7 +1,7 @@
 """`kupol timber` from a simulated scan to its files, each read by another reader."""
 
-import csv
 import json
+import shutil
 import subprocess
 import sys
 
@@ -9,10 +9,11 @@ import ezdxf
 import ifcopenshell
 import ifcopenshell.geom
 import ifcopenshell.validate
-import jsonschema
+import laspy
 import numpy as np
 import pytest
 import trimesh
+from export.checks import check_parts, rows_of
 from export.test_report import browser, opened  # noqa: F401
 from stack.processes import kupol as run
 
@@ -25,7 +26,18 @@ def out(tmp_path_factory):
     scan = folder / "<b>roof.laz"
     made = run("simulate", "--roof", "king_post", "--rays", 400_000, "--seed", 4, "--out", scan)
     assert made.returncode == 0, made.stderr
-    done = run("timber", scan, "--out", folder / "out", "--grade", "d30", "--joints", 500)
+    done = run(
+        "timber",
+        scan,
+        "--out",
+        folder / "out",
+        "--grade",
+        "d30",
+        "--joints",
+        500,
+        "--format",
+        "laz",
+    )
     assert done.returncode == 0, done.stderr
     assert "Assuming grade D30, joints 500, supports pinned" in done.stdout
     return folder / "out"
@@ -41,7 +53,7 @@ def middles(record):
 
 
 def test_the_timbers_of_a_simulated_roof_are_found(out, result):
-    jsonschema.validate(result, json.loads((out / "result.schema.json").read_text()))
+    assert check_parts(out) == result
     truth = json.loads(next(out.parent.glob("*.truth.json")).read_text())
     near = np.linalg.norm(middles(truth)[:, None] - middles(result), axis=2) < 0.3
     assert near.any(1).mean() >= 0.9
@@ -59,8 +71,7 @@ def test_the_frame_script_solves_alone_and_its_reactions_are_the_timbers_weight(
 
 def test_the_schedule_the_centre_lines_and_the_solids_hold_every_timber(out, result):
     ids = [beam["id"] for beam in result["beams"]]
-    with (out / "beams.csv").open(encoding="utf-8-sig") as file:
-        assert [row["id"] for row in csv.DictReader(file) if row["status"] == "observed"] == ids
+    assert [row["id"] for row in rows_of(out / "beams.csv") if row["faces_seen"]] == ids
     lines = ezdxf.readfile(out / "model.dxf").modelspace().query('LINE[layer ? "TIMBER-.*"]')
     drawn = np.array([line.dxf.start.lerp(line.dxf.end).xyz for line in lines])
     assert drawn == pytest.approx(middles(result), abs=0.001, rel=0)
@@ -83,6 +94,35 @@ def test_the_ifc_is_valid_and_has_the_members_and_the_frame(out, result):
     assert np.array(centres) == pytest.approx(middles(result) - result["origin"], abs=0.01)
 
 
+def test_a_side_that_ends_at_an_unseen_face_is_not_called_measured(result):
+    found = {
+        (set(faces) <= set(beam["faces_seen"]), part["sources"][side])
+        for beam, part in zip(result["beams"], result["parts"], strict=False)
+        for side, faces in (("width_m", ("left", "right")), ("height_m", ("top", "bottom")))
+    }
+    assert found == {(True, "measured"), (False, "inferred")}
+    assert {part["probability"] for part in result["parts"]} == {None}
+
+
+def test_each_timber_has_its_points_in_the_labelled_scan(out, result):
+    scan = laspy.read(out / "labelled.laz")
+    on_timbers = np.bincount(scan.part[np.abs(scan.distance) < 0.04])
+    assert (on_timbers[1 : len(result["beams"]) + 1] > 50).all()
+
+
+def test_a_stored_roof_exports_again_but_not_as_a_city_model(out, tmp_path):
+    shutil.copy(out / "result.json", tmp_path)
+    assert run("export", tmp_path, "--format", "ifc,dxf,obj").returncode == 0
+    again, first = (
+        (one / "model.ifc").read_text().partition("DATA;")[2] for one in (tmp_path, out)
+    )
+    assert again == first and "IFCMEMBER" in first
+    assert "\no b1\n" in (tmp_path / "model.obj").read_text()
+    refused = run("export", tmp_path, "--format", "cityjson")
+    line = "kupol: --format: a roof frame has no cityjson; choose from ifc, obj, dxf, laz\n"
+    assert (refused.returncode, refused.stderr) == (2, line)
+
+
 def test_the_report_opens_offline_and_shows_a_chosen_timber(browser, out):  # noqa: F811
     with opened(browser, out, viewport={"width": 700, "height": 500}) as page:
         assert page.inner_text("h1") == "<b>roof"
@@ -97,6 +137,7 @@ def test_the_report_opens_offline_and_shows_a_chosen_timber(browser, out):  # no
         ({"joints": "nan"}, "--joints 'nan'"),
         ({"supports": "none"}, "--supports 'none'"),
         ({"support_at": [(1, 2)]}, "--support-at"),
+        ({"formats": "svg"}, "a roof frame has no svg"),
         ({}, "no such file"),
     ],
 )

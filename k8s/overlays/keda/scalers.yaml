@@ -82,6 +82,14 @@ spec:
         stream: KUPOL_WORK
         consumer: aggregator
         lagThreshold: "4"
+    # One tile offers hundreds of buildings, and each takes a third of a second.
+    - type: nats-jetstream
+      metadata:
+        natsServerMonitoringEndpoint: kupol-nats.kupol.svc:8222
+        account: $G
+        stream: KUPOL_WORK
+        consumer: plot
+        lagThreshold: "50"
 ---
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject

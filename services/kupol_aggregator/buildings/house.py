@@ -76,7 +76,8 @@ def _from_points(plot: Plot, library: tuple[Primitive, ...]) -> House:
     except Exception as error:
         log.info("building %s keeps its roof planes", plot.id, exc_info=error)
         return plain
-    return better if better and _rms(better) <= WORSE * _rms(plain) + WORSE_M else plain
+    allowed_m = WORSE * (plain.rmse_m or 0) + WORSE_M
+    return better if better and (better.rmse_m or 0) <= allowed_m else plain
 
 
 def _from_components(
@@ -120,9 +121,5 @@ def _downhill(roof: Roof) -> Array:
 
 
 def _house(method: str, skin: Skin, own: tuple[Block, ...], points: Array, note: str = "") -> House:
-    gaps = np.abs(mesh_distance(skin, points)).astype(np.float32)
-    return House(method, skin.vertices, skin.faces, own, gaps, note)
-
-
-def _rms(house: House) -> float:
-    return float(np.sqrt(np.mean(house.distances**2)))
+    rmse_m = float(np.sqrt(np.mean(mesh_distance(skin, points) ** 2)))
+    return House(method, skin.vertices, skin.faces, own, rmse_m, note)

@@ -8,11 +8,11 @@ from contextlib import suppress
 import numpy as np
 
 from kupol.geometry.fitting import stated
-from kupol.model.parts import Measure
+from kupol.model.parts import UNKNOWN, Measure
 from kupol.model.town import Block, Component
 from kupol_aggregator.buildings.hypotheses import BROKEN_M, Hypothesis
 
-OBSERVED, FREE = 0.15, 0.97
+MEASURED, FREE = 0.15, 0.97
 """The share of its prior spread that the evidence leaves a parameter: at most, and at least."""
 
 _HALVINGS = 14
@@ -29,7 +29,7 @@ def block_of(hypotheses: Sequence[Hypothesis], ground: str, floor_m: float) -> B
     for number, node in enumerate(aggregate.plan.nodes):
         parameters, joins = {}, {}
         for name, (slot, sign) in aggregate.slots[number].items():
-            known = ground if name.endswith("eave_m") else "observed"
+            known = ground if name.endswith("eave_m") else "measured"
             parameters[name] = _measure(
                 best, slot, sign, shape.scopes[number][name], known, floor_m
             )
@@ -39,7 +39,7 @@ def block_of(hypotheses: Sequence[Hypothesis], ground: str, floor_m: float) -> B
                 if own == number:
                     joins[plug] = other
                     name = "length_m" if len(node.primitive.plugs) == 1 else f"length_{plug + 1}_m"
-                    parameters[name] = _measure(best, slot, 1, length, "observed", floor_m)
+                    parameters[name] = _measure(best, slot, 1, length, "measured", floor_m)
         x, y, yaw = shape.poses[number]
         partners = tuple(joins[plug] for plug in sorted(joins))
         place = np.array([x, y]), yaw % 360
@@ -57,15 +57,15 @@ def _measure(
     best: Hypothesis, slot: int, sign: int, value: float, known: str, floor_m: float
 ) -> Measure:
     if slot in best.aggregate.ties:
-        return Measure(value, source="inferred")
+        return Measure(value, UNKNOWN, "inferred")
     sigma = float(best.fit.sigmas[slot])
     left = sigma / best.aggregate.spread[slot]
-    if left < OBSERVED and known == "observed":
-        return Measure(value, stated(sigma, floor_m), "observed")
+    if left < MEASURED and known == "measured":
+        return Measure(value, stated(sigma, floor_m), "measured")
     source = "defaulted" if left > FREE or known == "defaulted" else "inferred"
     ends = (best.aggregate.low[slot], best.aggregate.high[slot])
     low, high = sorted(sign * _farthest(best, slot, float(end)) for end in ends)
-    return Measure(value, source=source, low=low, high=high)
+    return Measure(value, UNKNOWN, source, low, high)
 
 
 def _farthest(best: Hypothesis, slot: int, limit: float) -> float:

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from kupol import wire
 from kupol.errors import InputError
-from kupol.model.options import Options
+from kupol.jobs.kinds import KINDS
 from kupol.runtime.blobs import S3_SCHEME, Blobs, read_chunks, scan_key, write_chunks
 from kupol.runtime.faults import BusyError, NotFoundError, one_line
 from kupol.runtime.host import Host
@@ -146,6 +146,7 @@ def _checked(asked: pb.JobSpec) -> pb.JobSpec:
     spec.name = one_line(spec.name or spec.scans[0].name)[:MAX_NAME_BYTES]
     if spec.ByteSize() > MAX_SPEC_BYTES:
         raise InputError(f"{spec.name}: its options and names take over {MAX_SPEC_BYTES} bytes")
-    if spec.WhichOneof("kind") in (None, "reconstruct"):
-        spec.reconstruct.CopyFrom(wire.to_message(wire.from_message(Options, spec.reconstruct)))
+    kind = spec.WhichOneof("kind") or "reconstruct"
+    options = getattr(spec, kind)
+    options.CopyFrom(wire.to_message(wire.from_message(KINDS[kind].options, options)))
     return spec

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote
@@ -133,18 +134,18 @@ def _ifc_place(file: Any) -> tuple[Array, Array, str | None]:
 
 
 def read_result(path: Path) -> ModelFile:
-    """The outside of a reconstruction, part by part."""
-    from kupol.export.building import Building
-    from kupol.export.stored import load_result
+    """The outside of a church, a roof or a tile, part by part."""
+    from kupol.export.building import buildings_of
+    from kupol.export.result import reading_model
 
-    result = load_result(path)
-    skin = Building("", result.church.parts, tidy=False).skin
-    triangles = skin.vertices[skin.faces] + result.origin
+    with reading_model(path) as record:
+        building = replace(buildings_of(record)[0], tidy=False)
+    skin, triangles = building.skin, building.skin.triangles + building.origin
     surfaces = [
-        Surface(part.id, part.kind, "church", triangles=triangles[skin.owners == index])
-        for index, part in enumerate(result.church.parts)
+        Surface(part.id, part.kind, building.name, triangles=triangles[skin.owners == index])
+        for index, part in enumerate(building.parts)
     ]
-    return _of_triangles("kupol", surfaces, result.crs)
+    return _of_triangles("kupol", surfaces, building.crs)
 
 
 def _of_triangles(kind: str, surfaces: list[Surface], crs: str | None) -> ModelFile:

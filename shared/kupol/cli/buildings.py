@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from kupol.cli.running import Columns, Crs, Each, Formats, Out, Scans, Server, Unit, Up, run_jobs
-from kupol.errors import InputError
+from kupol.model.options import ReadOptions
 
 
 def register(app: typer.Typer) -> None:
@@ -35,15 +35,10 @@ def buildings(
     server: Server = None,
 ) -> None:
     """Model the ordinary buildings in a scan, or in a .json file of corners."""
-    from kupol.jobs.building import buildings_options
-    from kupol.model.options import ReadOptions
+    from kupol.jobs.orders import order_buildings
 
-    if footprints and each:
-        raise InputError("--footprints: they belong to one survey, so leave out --each")
-    read = ReadOptions(crs, unit, up, columns)
-    options = buildings_options(read, bool(footprints), library, formats or ())
-    files = [*scans, footprints] if footprints else scans
-    run_jobs("buildings", options, files, out, each, server, print_buildings)
+    order = order_buildings(ReadOptions(crs, unit, up, columns), footprints, library, formats or ())
+    run_jobs(order, scans, out, each, server, print_buildings)
 
 
 def print_buildings(result: dict[str, Any]) -> None:

@@ -7,8 +7,9 @@ from typing import Annotated, Any
 
 import typer
 
-from kupol.cli.display import print_table
+from kupol.cli.display import print_some
 from kupol.cli.running import Columns, Crs, Each, Out, Scans, Server, Unit, Up, run_jobs
+from kupol.model.options import ReadOptions
 
 MAX_ROWS = 12
 MEASURES = ("offset_m", "orientation_deg", "inclination_deg")
@@ -45,12 +46,11 @@ def compare(
     server: Server = None,
 ) -> None:
     """Grade a model against a scan, or find what changed since an earlier scan."""
-    from kupol.jobs.comparing import CompareOptions, plan_comparison
-    from kupol.model.options import ReadOptions
+    from kupol.jobs.orders import order_comparison
 
-    asked = CompareOptions(ReadOptions(crs, unit, up, columns), preset=preset, register=align)
-    options, references = plan_comparison(model, out, asked, thresholds or ())
-    run_jobs("compare", options, scans, out, each, server, print_comparison, references)
+    read = ReadOptions(crs, unit, up, columns)
+    order = order_comparison(read, model, out, preset, thresholds or (), align)
+    run_jobs(order, scans, out, each, server, print_comparison)
 
 
 def print_comparison(result: dict[str, Any]) -> None:
@@ -72,10 +72,7 @@ def print_comparison(result: dict[str, Any]) -> None:
         print(f"Regions that changed: {len(rows)}.")
         columns, file = ("id", "kind", "area_m2", "volume_m3", "distance_m"), "regions.csv"
     largest = sorted(rows, key=lambda row: -row["area_m2"])[:MAX_ROWS]
-    if rows:
-        print_table([columns, *(tuple(_text(row.get(c)) for c in columns) for row in largest)])
-    if len(rows) > len(largest):
-        print(f"and {len(rows) - len(largest)} more in {file}")
+    print_some(columns, [[_text(row.get(c)) for c in columns] for row in largest], len(rows), file)
 
 
 def _text(value: object) -> str:

@@ -25,6 +25,14 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
+def print_some(header: Sequence[str], rows: Sequence[Sequence[str]], total: int, file: str) -> None:
+    """The first rows of a table that a file has in full."""
+    if rows:
+        print_table([header, *rows])
+    if total > len(rows):
+        print(f"and {total - len(rows)} more in {file}")
+
+
 @contextmanager
 def showing_activity(text: str) -> Iterator[None]:
     """A spinner, on a terminal."""

@@ -29,18 +29,14 @@ def export(
     if not formats:
         raise InputError(f"--format: choose from {_CHOICES}")
     if "laz" in formats:
-        raise InputError("--format laz needs the scan: give it to kupol reconstruct")
+        raise InputError("--format laz needs the scan: give it to the job itself")
 
     from kupol.export.building import buildings_of
     from kupol.export.formats import format_files
-    from kupol.export.stored import load_result
-    from kupol.export.town.formats import town_files
-    from kupol.export.town.stored import load_town
+    from kupol.export.result import reading_model
     from kupol.saving import publish
 
-    if town := load_town(folder):
-        files = town_files(*town, formats)
-    else:
-        files = format_files(buildings_of(load_result(folder))[0], formats)
+    with reading_model(folder) as record:
+        files = format_files(buildings_of(record)[0], record, formats)
     for path in publish(files, folder.parent if folder.is_file() else folder):
         print(path)

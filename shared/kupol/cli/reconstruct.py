@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from kupol.cli.display import print_table
-from kupol.cli.running import Columns, Crs, Each, Formats, Out, Scans, Server, Unit, Up, run_jobs
-from kupol.errors import InputError
+from kupol.cli.display import print_some
+from kupol.cli.running import (
+    Columns,
+    Crs,
+    Each,
+    Formats,
+    Out,
+    Scans,
+    Server,
+    Unit,
+    Up,
+    numbers,
+    run_jobs,
+)
+from kupol.model.options import ReadOptions
 
 MAX_ROWS = 24
 """What fits a terminal. result.json and parts.csv have every part."""
@@ -53,21 +64,11 @@ def reconstruct(
     server: Server = None,
 ) -> None:
     """Reconstruct a church, whole or ruined, from a scan."""
-    from kupol.jobs.options import church_options
-    from kupol.model.options import ReadOptions
+    from kupol.jobs.orders import order_church
 
-    read = ReadOptions(crs, unit, up, columns)
-    options = church_options(
-        read, _numbers(pick), region, epoch, settings or (), catalogue, formats or ()
-    )
-    run_jobs("reconstruct", options, scans, out, each, server, print_church)
-
-
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(word) for word in re.split(r"[,;\s]+", text.strip()) if word]
-    except ValueError:
-        raise InputError(f"--pick {text!r}: give numbers, as X,Y or X0,Y0,X1,Y1") from None
+    read, place = ReadOptions(crs, unit, up, columns), numbers("--pick", pick, "X,Y or X0,Y0,X1,Y1")
+    order = order_church(read, place, region, epoch, settings or (), catalogue, formats or ())
+    run_jobs(order, scans, out, each, server, print_church)
 
 
 def print_church(result: dict[str, Any]) -> None:
@@ -84,9 +85,7 @@ def print_church(result: dict[str, Any]) -> None:
         for part in parts
         if part in chosen
     ]
-    print_table([("part", "form", "status", "probability", "metres"), *rows])
-    if len(parts) > len(rows):
-        print(f"and {len(parts) - len(rows)} more in parts.csv")
+    print_some(("part", "form", "status", "probability", "metres"), rows, len(parts), "parts.csv")
 
 
 def _sizes(part: dict[str, Any]) -> str:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import os
+import re
 from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -14,13 +14,14 @@ import typer
 
 from kupol.cli.display import say, showing_activity, showing_progress
 from kupol.errors import InputError, KupolError
-from kupol.jobs.files import check_scans, deliver
+from kupol.jobs.files import check_scans, deliver, result_in
 from kupol.runtime.faults import UnavailableError
 from kupol.saving import check_writable
 
 if TYPE_CHECKING:
     from kupol.jobs.client import Client
-    from kupol.v1.jobs_pb2 import Job, JobSpec
+    from kupol.jobs.orders import Order
+    from kupol.v1.jobs_pb2 import Job
 
 Scans = Annotated[
     list[Path],
@@ -57,57 +58,52 @@ AHEAD = 32
 """Jobs that `--each` keeps in a server's queue, for its replicas to share."""
 
 
-def run_jobs(
-    kind: str,
-    options: object,
-    scans: Sequence[Path],
-    out: Path,
-    each: bool,
-    server: str | None,
-    summary: Summary,
-    references: Sequence[Path] = (),
-) -> None:
-    """With `each`, a file that fails is reported and costs the others nothing.
+def numbers(option: str, text: str, form: str) -> list[float]:
+    try:
+        return [float(word) for word in re.split(r"[,;\s]+", text.strip()) if word]
+    except ValueError:
+        raise InputError(f"{option} {text!r}: give numbers, as {form}") from None
 
-    `references`, such as a model's files, go before the scans of every job.
-    """
-    plan = _job_a_file(scans, out) if each else {out: list(scans)}
+
+def run_jobs(
+    order: Order, scans: Sequence[Path], out: Path, each: bool, server: str | None, summary: Summary
+) -> None:
+    """With `each`, a file that fails is reported and costs the others nothing."""
+    plan = _job_a_file(scans, out) if each else {}
     if not each:
         check_scans(scans)
-    plan = {folder: [*references, *own] for folder, own in plan.items()}
-    scans = [*references, *scans]
     check_writable(out)
     if not server and (level := os.environ.get("KUPOL_LOG_LEVEL")):
         from kupol.runtime.logs import log_as_json
 
         log_as_json("local", level)
 
-    from kupol.jobs.kinds import open_stack, spec_of
+    from kupol.jobs.stack import open_stack
     from kupol.runtime import tracing
 
-    spec = spec_of(kind, options)
-    with tracing.exporting("client"), open_stack(kind, scans, server) as client:
+    with tracing.exporting("client"), open_stack(order.kind, order.files(scans), server) as client:
         if not each:
             with tracing.span("job"):
-                _finish(client, _start(client, spec, scans, bool(server)), out, scans, summary)
-        elif errors := _run_each(client, spec, plan, bool(server), summary):
+                job = _start(client, order, scans, bool(server))
+                _finish(client, job, out, order.files(scans), summary)
+        elif errors := _run_each(client, order, plan, bool(server), summary):
             bad_input = all(isinstance(error, InputError) for error in errors)
             worst = InputError if bad_input else KupolError
             raise worst(f"{len(errors)} of {len(plan)} jobs failed")
 
 
-def _job_a_file(scans: Sequence[Path], out: Path) -> dict[Path, list[Path]]:
+def _job_a_file(scans: Sequence[Path], out: Path) -> dict[Path, Path]:
     stems = Counter(scan.stem.casefold() for scan in scans)
     for scan in scans:
         if stems[scan.stem.casefold()] > 1:
             raise InputError(f"{scan}: --each would write it and another file to {out / scan.stem}")
         if scan.stem in ("", ".", ".."):
             raise InputError(f"{scan}: --each cannot name a folder after it")
-    return {out / scan.stem: [scan] for scan in scans}
+    return {out / scan.stem: scan for scan in scans}
 
 
 def _run_each(
-    client: Client, spec: JobSpec, plan: dict[Path, list[Path]], remote: bool, summary: Summary
+    client: Client, order: Order, plan: dict[Path, Path], remote: bool, summary: Summary
 ) -> list[KupolError]:
     waiting, errors = deque(plan), []
     started: deque[tuple[Path, Job]] = deque()
@@ -115,12 +111,12 @@ def _run_each(
         try:
             if waiting and len(started) < (AHEAD if remote else 1):
                 folder = waiting.popleft()
-                check_scans(plan[folder][-1:])
-                started.append((folder, _start(client, spec, plan[folder], remote)))
+                check_scans([plan[folder]])
+                started.append((folder, _start(client, order, [plan[folder]], remote)))
             else:
                 folder, job = started.popleft()
-                say(f"{plan[folder][-1]}:")
-                _finish(client, job, folder, plan[folder], summary)
+                say(f"{plan[folder]}:")
+                _finish(client, job, folder, order.files([plan[folder]]), summary)
         except UnavailableError:
             raise
         except KupolError as error:
@@ -129,11 +125,14 @@ def _run_each(
     return errors
 
 
-def _start(client: Client, spec: JobSpec, scans: Sequence[Path], remote: bool) -> Job:
+def _start(client: Client, order: Order, scans: Sequence[Path], remote: bool) -> Job:
+    from kupol.jobs.stack import spec_of
+
+    spec, files = spec_of(order.kind, order.options), order.files(scans)
     if not remote:
-        return client.submit(spec, scans)
+        return client.submit(spec, files)
     with showing_activity(f"sending {scans[0].name} to {client.server}"):
-        job = client.submit(spec, scans)
+        job = client.submit(spec, files)
     say(f"{scans[0].name} is job {job.id}")
     return job
 
@@ -144,7 +143,7 @@ def _finish(
     job = follow(client, job.id)
     earlier = _listed_files(folder)
     deliver(client, job, folder, scans)
-    result = json.loads((folder / "result.json").read_bytes())
+    result = result_in(folder)
     for warning in result["warnings"]:
         say(f"warning: {warning}")
     if stale := sorted(earlier - {file.name for file in job.files}):
@@ -155,7 +154,7 @@ def _finish(
 
 def follow(client: Client, job_id: str) -> Job:
     """Show a job's progress until it is done, and raise if it ends otherwise."""
-    from kupol.jobs.kinds import check_done
+    from kupol.jobs.stack import check_done
 
     with showing_progress() as report:
         job = client.follow(job_id, report)
@@ -164,7 +163,6 @@ def follow(client: Client, job_id: str) -> Job:
 
 
 def _listed_files(folder: Path) -> set[str]:
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        names = json.loads((folder / "result.json").read_bytes())["files"]
-        return {name for name in names if (folder / name).exists()}
+    with suppress(OSError, ValueError, TypeError):
+        return {name for name in result_in(folder).get("files", ()) if (folder / name).exists()}
     return set()

@@ -7,8 +7,19 @@ from typing import Annotated, Any
 
 import typer
 
-from kupol.cli.running import Columns, Crs, Each, Out, Scans, Server, Unit, Up, run_jobs
-from kupol.errors import InputError
+from kupol.cli.running import (
+    Columns,
+    Crs,
+    Each,
+    Formats,
+    Out,
+    Scans,
+    Server,
+    Unit,
+    Up,
+    numbers,
+    run_jobs,
+)
 from kupol.model.options import ReadOptions
 from kupol.model.timber_options import GRADES, SUPPORTS, TimberOptions
 
@@ -37,23 +48,17 @@ def timber(
     unit: Unit = None,
     up: Up = "z",
     columns: Columns = None,
+    formats: Formats = None,
     each: Each = False,
     server: Server = None,
 ) -> None:
     """Turn a scan of a timber roof into beams, joints and a frame to solve."""
-    places = tuple(number for text in support_at or () for number in _point(text))
+    from kupol.jobs.orders import order_roof
+
     read = ReadOptions(crs, unit, up, columns)
-    options = TimberOptions(read, grade.upper(), joints, supports, places)
-    options.check()
-    run_jobs("timber", options, scans, out, each, server, print_roof)
-
-
-def _point(text: str) -> tuple[float, float, float]:
-    try:
-        x, y, z = map(float, text.split(","))
-    except ValueError:
-        raise InputError(f"--support-at {text!r}: give three numbers, as X,Y,Z") from None
-    return x, y, z
+    places = [numbers("--support-at", text, "X,Y,Z") for text in support_at or ()]
+    order = order_roof(read, grade, joints, supports, places, formats or ())
+    run_jobs(order, scans, out, each, server, print_roof)
 
 
 def print_roof(result: dict[str, Any]) -> None:

@@ -9,11 +9,16 @@ from kupol.errors import InputError
 FORMATS = ("ifc", "cityjson", "citygml", "obj", "dxf", "svg", "laz")
 """What a job can write besides its usual files. All but `laz` need only the stored result."""
 
+ROOF_FORMATS = ("ifc", "obj", "dxf", "laz")
+"""The others show a building's outside, which a roof frame does not have."""
 
-def check_formats(names: Iterable[str]) -> tuple[str, ...]:
+
+def check_formats(names: Iterable[str], job: str = "") -> tuple[str, ...]:
     """The formats that a user named, once each. A name may hold several, with commas between."""
     chosen = [name.strip().lower() for text in names for name in text.split(",") if name.strip()]
+    offered = ROOF_FORMATS if job == "timber" else FORMATS
     for name in chosen:
-        if name not in FORMATS:
-            raise InputError(f"--format: unknown format {name!r}; choose from {', '.join(FORMATS)}")
+        if name not in offered:
+            cause = f"a roof frame has no {name}" if name in FORMATS else f"unknown format {name!r}"
+            raise InputError(f"--format: {cause}; choose from {', '.join(offered)}")
     return tuple(dict.fromkeys(chosen))

@@ -9,10 +9,10 @@ import numpy as np
 from lxml import etree
 
 from kupol.arrays import Array
-from kupol.export.building import Building, Fact
-from kupol.export.geography import crs_codes, northing_first, parsed_crs
-from kupol.export.surfaces import Body, bodies_of, building_id
-from kupol.export.wording import STATUS_COLOURS, title
+from kupol.export.building import Building, Fact, part_name
+from kupol.export.geography import crs_codes, northing_first, parsed_crs, wkt_facts
+from kupol.export.surfaces import Body, bodies_of
+from kupol.export.wording import STATUS_COLOURS
 
 _MODULES = {"app": "appearance", "bldg": "building", "gen": "generics"}
 _SPACES = {
@@ -28,8 +28,9 @@ def citygml_bytes(building: Building) -> bytes:
     """Coordinates are in the reference system's own order, which GML requires."""
     system = parsed_crs(building.crs)
     codes, order = crs_codes(system), [1, 0, 2] if northing_first(system) else [0, 1, 2]
-    bodies = bodies_of(building)
-    places = [(body.vertices + building.origin.round(4))[:, order] for body in bodies]
+
+    def placed(vertices: Array) -> Array:
+        return np.asarray((vertices + building.origin.round(4))[:, order])
 
     model = etree.Element(_name("core:CityModel"), nsmap=_SPACES)
     schemas = (
@@ -44,19 +45,22 @@ def citygml_bytes(building: Building) -> bytes:
     elif codes:
         members = (f"crs:{authority}::{code}" for authority, code in codes)
         envelope.set("srsName", ",".join(["urn:ogc:def:crs", *members]))
-    _add(envelope, "gml:lowerCorner", _position(np.vstack(places).min(0)))
-    _add(envelope, "gml:upperCorner", _position(np.vstack(places).max(0)))
+    _add(envelope, "gml:lowerCorner", _position(placed(building.skin.vertices).min(0)))
+    _add(envelope, "gml:upperCorner", _position(placed(building.skin.vertices).max(0)))
 
-    root = _add(model, "core:cityObjectMember/bldg:Building", key=building_id(building))
-    _add(root, "gml:name", building.name)
-    _add_facts(
-        root, building.facts | ({"crs_wkt": system.to_wkt()} if system and not codes else {})
-    )
-    _add_appearance(root, bodies)
-    for body, place in zip(bodies, places, strict=True):
-        path = "bldg:consistsOfBuildingPart/bldg:BuildingPart"
-        holder = _add(root, path, key=body.id) if len(bodies) > 1 else root
-        _add_body(holder, body, [_position(vertex) for vertex in place])
+    unnamed = wkt_facts(building.crs, most_codes=2)
+    for key, one in building.city_objects().items():
+        root, bodies = (
+            _add(model, "core:cityObjectMember/bldg:Building", key=key),
+            bodies_of(one, key),
+        )
+        _add(root, "gml:name", one.name)
+        _add_facts(root, {**one.facts, **unnamed})
+        _add_appearance(root, bodies)
+        for body in bodies:
+            path = "bldg:consistsOfBuildingPart/bldg:BuildingPart"
+            holder = _add(root, path, key=body.id) if len(bodies) > 1 else root
+            _add_body(holder, body, [_position(vertex) for vertex in placed(body.vertices)])
     return bytes(etree.tostring(model, xml_declaration=True, encoding="UTF-8", pretty_print=True))
 
 
@@ -64,7 +68,7 @@ def _add_body(holder: Any, body: Body, positions: list[str]) -> None:
     shell = _add(holder, "bldg:lod2Solid/gml:Solid/gml:exterior/gml:CompositeSurface")
     for surface in body.surfaces:
         element = _add(holder, f"bldg:boundedBy/bldg:{surface.type}", key=surface.id)
-        _add(element, "gml:name", title(surface.part.id))
+        _add(element, "gml:name", part_name(surface.part))
         _add_facts(element, surface.facts)
         members = _add(element, "bldg:lod2MultiSurface/gml:MultiSurface", key=f"{surface.id}-all")
         for number, polygon in enumerate(surface.polygons, 1):

@@ -1,63 +1,71 @@
-"""CityJSON 2.0: a building with an LoD2 solid whose surfaces name their parts."""
+"""CityJSON 2.0: buildings with LoD2 solids whose surfaces name their parts."""
 
 from __future__ import annotations
 
 import json
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
+from kupol.arrays import Array
 from kupol.export.building import Building
-from kupol.export.geography import crs_codes, parsed_crs
+from kupol.export.geography import crs_codes, parsed_crs, wkt_facts
+from kupol.export.records import Record
 from kupol.export.sealing import GRID_M
-from kupol.export.surfaces import Body, bodies_of, building_id
-from kupol.export.wording import STATUS_COLOURS
+from kupol.export.surfaces import Body, bodies_of
+from kupol.export.wording import STATUS_COLOURS, Colour
 from kupol.model.vocabulary import STATUSES
 
 
 def cityjson_bytes(building: Building) -> bytes:
     """The file's integer grid is the one that the skin was sealed on, so nothing is rounded."""
-    bodies = bodies_of(building)
-    vertices = np.vstack([body.vertices for body in bodies])
-    extent = (np.array([vertices.min(0), vertices.max(0)]) + building.origin).round(4)
-    metadata: dict[str, Any] = {
-        "title": building.name,
-        "geographicalExtent": extent.ravel().tolist(),
-    }
-    attributes = {"name": building.name, **building.facts}
-    system = parsed_crs(building.crs)
-    codes = crs_codes(system)
-    if codes:
-        metadata["referenceSystem"] = "https://www.opengis.net/def/crs/{}/0/{}".format(*codes[0])
-    if system and len(codes) != 1:
-        attributes["crs_wkt"] = system.to_wkt()
+    objects: dict[str, Record] = {}
+    vertices: list[Array] = []
+    unnamed, start = wkt_facts(building.crs, most_codes=1), 0
+    for root, one in building.city_objects().items():
+        attributes = {"name": one.name, **one.facts, **unnamed}
+        objects[root] = {"type": "Building", "attributes": attributes}
+        for body in bodies_of(one, root):
+            if body.id != root:
+                objects[root].setdefault("children", []).append(body.id)
+                objects[body.id] = {"type": "BuildingPart", "parents": [root]}
+            objects[body.id]["geometry"] = [_solid(body, start)]
+            vertices.append(body.vertices)
+            start += len(body.vertices)
+    place = building.origin, building.crs, np.vstack(vertices)
+    return document_bytes(building.name, *place, objects, STATUS_COLOURS.items(), "status")
 
-    root = building_id(building)
-    objects: dict[str, dict[str, Any]] = {root: {"type": "Building", "attributes": attributes}}
-    start = 0
-    for body in bodies:
-        if body.id != root:
-            objects[root].setdefault("children", []).append(body.id)
-            objects[body.id] = {"type": "BuildingPart", "parents": [root]}
-        objects[body.id]["geometry"] = [_solid(body, start)]
-        start += len(body.vertices)
+
+def document_bytes(
+    name: str,
+    origin: Array,
+    crs: str | None,
+    vertices: Array,
+    objects: Record,
+    colours: Iterable[tuple[str, Colour]],
+    theme: str,
+) -> bytes:
+    """A whole file. The objects index the local vertices, and their materials the named colours."""
+    extent = (np.array([vertices.min(0), vertices.max(0)]) + origin).round(4)
+    metadata = {"title": name, "geographicalExtent": extent.ravel().tolist()}
+    if codes := crs_codes(parsed_crs(crs)):
+        metadata["referenceSystem"] = "https://www.opengis.net/def/crs/{}/0/{}".format(*codes[0])
     materials = [
-        {"name": status, "diffuseColor": [round(c / 255, 3) for c in STATUS_COLOURS[status]]}
-        for status in STATUSES
+        {"name": label, "diffuseColor": [round(c / 255, 3) for c in rgb]} for label, rgb in colours
     ]
     document = {
         "type": "CityJSON",
         "version": "2.0",
-        "transform": {"scale": [GRID_M] * 3, "translate": building.origin.tolist()},
+        "transform": {"scale": [GRID_M] * 3, "translate": origin.tolist()},
         "metadata": metadata,
         "CityObjects": objects,
-        "appearance": {"materials": materials},
+        "appearance": {"materials": materials, "default-theme-material": theme},
         "vertices": np.round(vertices / GRID_M).astype(int).tolist(),
     }
     return json.dumps(document, separators=(",", ":"), allow_nan=False).encode()
 
 
-def _solid(body: Body, start: int) -> dict[str, Any]:
+def _solid(body: Body, start: int) -> Record:
     shell = [
         [[start + vertex for vertex in ring] for ring in polygon.rings]
         for surface in body.surfaces

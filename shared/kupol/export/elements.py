@@ -35,7 +35,9 @@ class Element:
 
 
 def elements_of(parts: Sequence[Part]) -> Iterator[Element]:
-    """Where two parts overlap, the larger keeps the overlap."""
+    """Where two parts overlap, the larger keeps the overlap. Meshes stay whole."""
+    yield from (Element(part, "body", [part.mesh]) for part in parts if part.mesh)
+    parts = [part for part in parts if part.lofts]
     solids = [fused(part.lofts) for part in parts]
     cutters = [fused(part.lofts, _CLEARANCE_M) for part in parts]
     ranks = [(solid.volume(), -index) for index, solid in enumerate(solids)]

@@ -1,19 +1,22 @@
-"""The optional formats that need only the model. Each one's library is imported when it is used."""
+"""The optional formats that need only the result. Each library is imported when it is used."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
+from kupol.export import check_formats
 from kupol.export.building import Building
+from kupol.export.records import Record
 
 
-def format_files(building: Building, formats: Sequence[str]) -> dict[str, bytes]:
-    """The files of these formats, by name."""
-    files = {}
+def format_files(building: Building, record: Record, names: Iterable[str]) -> dict[str, bytes]:
+    """The files of these formats, by name. `building` is the model of the result in `record`."""
+    formats, is_roof, files = check_formats(names, record["job"]), record["job"] == "timber", {}
     if "ifc" in formats:
         from kupol.export.ifc import ifc_bytes
+        from kupol.export.timber.ifc import roof_ifc
 
-        files["model.ifc"] = ifc_bytes(building)
+        files["model.ifc"] = roof_ifc(building, record) if is_roof else ifc_bytes(building)
     if "cityjson" in formats:
         from kupol.export.cityjson import cityjson_bytes
 
@@ -26,7 +29,15 @@ def format_files(building: Building, formats: Sequence[str]) -> dict[str, bytes]
         from kupol.export.obj import obj_files
 
         files |= obj_files(building)
-    if "dxf" in formats or "svg" in formats:
+    if "dxf" in formats and is_roof:
+        from kupol.export.timber.dxf import centre_lines_dxf
+
+        files["model.dxf"] = centre_lines_dxf(record)
+    if "dxf" in formats and building.is_tile:
+        from kupol.export.town.dxf import roof_edges_dxf
+
+        files["model.dxf"] = roof_edges_dxf(building)
+    if ("dxf" in formats or "svg" in formats) and not is_roof:
         from kupol.export.drawing.sheet import sheet_of
 
         sheet = sheet_of(building)

@@ -45,6 +45,13 @@ def crs_codes(system: CRS | None) -> list[tuple[str, str]]:
     return [code for codes in members for code in codes] if members and members[0] else []
 
 
+def wkt_facts(crs: str | None, most_codes: int) -> dict[str, str]:
+    """The attribute that holds a system which a format cannot name; empty if it can."""
+    system = parsed_crs(crs)
+    unnamed = system and not 0 < len(crs_codes(system)) <= most_codes
+    return {"crs_wkt": system.to_wkt()} if system and unnamed else {}
+
+
 def northing_first(system: CRS | None) -> bool:
     """Whether the system's own order of axes is north, east, as Gauss-Krüger zones have it."""
     directions = [axis.direction for axis in system.axis_info[:2]] if system else []

@@ -12,6 +12,7 @@ import numpy as np
 from kupol.arrays import Array
 from kupol.export.building import Building, dimension_facts, part_facts
 from kupol.export.wording import STATUS_COLOURS, Colour
+from kupol.model.solid import Skin
 
 _FLOAT, _UINT = 5126, 5125
 _VERTICES, _INDICES = 34962, 34963
@@ -21,17 +22,14 @@ class Node(NamedTuple):
     """A mesh in local coordinates, z up, and the name of its colour."""
 
     name: str
-    vertices: Array
-    faces: Array
+    skin: Skin
     colour: str
     extras: Mapping[str, Any]
 
 
 def glb_bytes(building: Building) -> bytes:
     pieces = [
-        Node(
-            part.id, own.vertices, own.faces, part.status, part_facts(part) | dimension_facts(part)
-        )
+        Node(part.id, own, part.status, part_facts(part) | dimension_facts(part))
         for part, own in building.pieces()
     ]
     place = {"origin": building.origin.tolist(), "crs": building.crs}
@@ -57,10 +55,10 @@ def nodes_glb(
     meshes: list[dict[str, Any]] = []
     used = list(dict.fromkeys(piece.colour for piece in pieces))
     for piece in pieces:
-        upright = (piece.vertices[:, [0, 2, 1]] * (1, 1, -1)).astype("<f4")
+        upright = (piece.skin.vertices[:, [0, 2, 1]] * (1, 1, -1)).astype("<f4")
         bounds = {"min": upright.min(0).tolist(), "max": upright.max(0).tolist()}
         position = store(upright, _VERTICES, componentType=_FLOAT, type="VEC3", **bounds)
-        faces = piece.faces.astype("<u4").ravel()
+        faces = piece.skin.faces.astype("<u4").ravel()
         primitive = {
             "attributes": {"POSITION": position},
             "indices": store(faces, _INDICES, componentType=_UINT, type="SCALAR"),

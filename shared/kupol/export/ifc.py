@@ -10,12 +10,13 @@ from typing import Any
 import ifcopenshell
 import ifcopenshell.guid
 
-from kupol.export.building import Building, Fact, dimension_facts, part_facts
+from kupol.export.building import Building, Fact, dimension_facts, part_facts, part_name
 from kupol.export.elements import NOMINAL_M, Element, elements_of
 from kupol.export.geography import crs_codes, parsed_crs
 from kupol.export.polygons import polygons_of
 from kupol.export.sealing import GRID_M
-from kupol.export.wording import STATUS_COLOURS, kupol_version, title
+from kupol.export.wording import STATUS_COLOURS, kupol_version
+from kupol.model.parts import Part
 from kupol.model.solid import Skin
 
 _ROLES = {
@@ -49,19 +50,10 @@ _NOMINAL = (
 def ifc_bytes(building: Building) -> bytes:
     """Geometry is in local coordinates; the map conversion adds the origin."""
     model = Model(building)
-    storey = model.add_structure()
-    products = []
     for part, elements in groupby(elements_of(building.parts), lambda element: element.part):
         members = [model.add_element(element) for element in elements]
-        group = model.rooted("IfcGroup", part.id, Name=part.id, ObjectType=part.kind)
-        model.rooted("IfcRelAssignsToGroup", part.id, RelatedObjects=members, RelatingGroup=group)
-        model.add_facts("Kupol_Part", part.id, part_facts(part), [group, *members])
-        model.add_facts("Kupol_Dimensions", part.id, dimension_facts(part), [group, *members])
-        products += members
-    model.rooted(
-        "IfcRelContainedInSpatialStructure", "", RelatedElements=products, RelatingStructure=storey
-    )
-    return str(model.file.to_string()).encode()
+        model.describe(part, [model.group("IfcGroup", part.id, members, part.kind), *members])
+    return model.to_bytes()
 
 
 def _class_of(element: Element) -> tuple[str, str]:
@@ -71,12 +63,12 @@ def _class_of(element: Element) -> tuple[str, str]:
         return "IfcRoof", "DOME_ROOF"
     if element.part.kind == "roof":
         return "IfcRoof", _ROOFS.get(element.part.form, "FREEFORM")
-    if element.part.kind == "beam":
-        return "IfcMember", "MEMBER"
     return "IfcBuildingElementProxy", "USERDEFINED"
 
 
 class Model:
+    """A file with its project, site, building and storey, to which elements are added."""
+
     def __init__(self, building: Building) -> None:
         self.building, self.file = building, ifcopenshell.file(schema="IFC4")
         self.new = new = self.file.create_entity
@@ -96,13 +88,42 @@ class Model:
         )
         self.placement: Any = None
         self.styles: dict[str, Any] = {}
+        self.storey = self._add_structure()
+
+    def to_bytes(self) -> bytes:
+        """The finished file, with every element in the storey."""
+        self.rooted(
+            "IfcRelContainedInSpatialStructure",
+            "",
+            RelatedElements=sorted(self.file.by_type("IfcElement"), key=lambda one: one.id()),
+            RelatingStructure=self.storey,
+        )
+        return str(self.file.to_string()).encode()
 
     def rooted(self, kind: str, key: str, **attributes: Any) -> Any:
         """An entity whose GlobalId depends only on the building, its class and the key."""
         own = uuid.uuid5(self.building.identity, f"{kind}/{key}")
         return self.new(kind, GlobalId=ifcopenshell.guid.compress(own.hex), **attributes)
 
-    def add_structure(self) -> Any:
+    def group(self, kind: str, name: str, items: list[Any], label: str, **more: Any) -> Any:
+        group = self.rooted(kind, name, Name=name, ObjectType=label, **more)
+        self.rooted("IfcRelAssignsToGroup", name, RelatedObjects=items, RelatingGroup=group)
+        return group
+
+    def shape(self, representation: Any) -> Any:
+        return self.new("IfcProductDefinitionShape", Representations=[representation])
+
+    def body_of(self, part: Part, form: str, items: list[Any]) -> Any:
+        """A shape in the colour of the part's status."""
+        for item in items:
+            self.new("IfcStyledItem", item, [self._style(part.status)])
+        return self.shape(self.new("IfcShapeRepresentation", self.body, "Body", form, items))
+
+    def describe(self, part: Part, on: Sequence[Any]) -> None:
+        self.add_facts("Kupol_Part", part.id, part_facts(part), on)
+        self.add_facts("Kupol_Dimensions", part.id, dimension_facts(part), on)
+
+    def _add_structure(self) -> Any:
         """The project, the site and the building. Returns its one storey."""
         units = [
             self.new("IfcSIUnit", UnitType=f"{k}UNIT", Name=name) for k, name in _UNITS.items()
@@ -141,18 +162,15 @@ class Model:
     def add_element(self, element: Element) -> Any:
         part, (kind, predefined) = element.part, _class_of(element)
         items = [self._face_set(body) for body in element.bodies]
-        for item in items:
-            self.new("IfcStyledItem", item, [self._style(part.status)])
-        shape = self.new("IfcShapeRepresentation", self.body, "Body", "Tessellation", items)
         role = "" if element.role == "body" else f", {element.role}"
         return self.rooted(
             kind,
             f"{part.id}/{element.role}",
-            Name=f"{title(part.id)}{role}",
+            Name=f"{part_name(part)}{role}",
             Description=_NOMINAL if element.role in ("walls", "floor", "ceiling") else None,
             ObjectType=f"{part.form} {part.kind}",
             ObjectPlacement=self.new("IfcLocalPlacement", self.placement, self.axes),
-            Representation=self.new("IfcProductDefinitionShape", Representations=[shape]),
+            Representation=self.body_of(part, "Tessellation", items),
             Tag=part.id,
             PredefinedType=predefined,
         )

@@ -28,13 +28,12 @@ _UNCLASSIFIED, _BUILDING = 1, 6
 def write_labelled(building: Building, chunks: Iterable[Array], path: Path) -> None:
     """Stream (N, 3) chunks of points, in the scan's coordinates, to a LAZ file."""
     extra = [
-        laspy.ExtraBytesParams("part", "u2", "label in parts.csv; 0 for none"),
+        laspy.ExtraBytesParams("part", "u4", "label in parts.csv; 0 for none"),
         laspy.ExtraBytesParams("status", "u1", "1 observed 2 completed 3 infer."),
         laspy.ExtraBytesParams("distance", "f4", "metres; positive outside"),
     ]
-    header = las_header(building.origin, building.crs, extra)
     statuses = np.array([*(STATUSES.index(part.status) + 1 for part in building.parts), 0])
-    with laspy.open(path, "w", header=header, do_compress=True) as writer:
+    with open_laz(path, building.origin, building.crs, extra) as writer:
         for points in chunks:
             owners, distances = nearest_parts(building.parts, points - building.origin)
             near = (owners >= 0) & (np.abs(distances) <= ON_MODEL_M)
@@ -60,6 +59,12 @@ def write_rows(writer: laspy.LasWriter, points: Array, fields: Mapping[str, Arra
     for name, values in fields.items():
         rows[name] = values[kept]
     writer.write_points(rows)
+
+
+def open_laz(
+    path: Path, origin: Array, crs: str | None, extra: Sequence[laspy.ExtraBytesParams]
+) -> laspy.LasWriter:
+    return laspy.open(path, "w", header=las_header(origin, crs, extra), do_compress=True)
 
 
 def las_header(

@@ -7,9 +7,9 @@ from kupol.export.geography import crs_name
 from kupol.export.wording import STATUS_COLOURS
 
 
-def obj_files(building: Building, stem: str = "model") -> dict[str, bytes]:
+def obj_files(building: Building) -> dict[str, bytes]:
     """The mesh, with an object for each part, and its materials, one for each status."""
-    lines = [f"# Kupol. Metres, z up. Coordinates: {crs_name(building.crs)}.", f"mtllib {stem}.mtl"]
+    lines = [f"# Kupol. Metres, z up. Coordinates: {crs_name(building.crs)}.", "mtllib model.mtl"]
     start = 1
     for part, piece in building.pieces():
         # Some programs name things after objects, and others after groups.
@@ -23,6 +23,6 @@ def obj_files(building: Building, stem: str = "model") -> dict[str, bytes]:
         for status, (r, g, b) in STATUS_COLOURS.items()
     ]
     return {
-        f"{stem}.mtl": "\n".join(materials).encode(),
-        f"{stem}.obj": "\n".join([*lines, ""]).encode(),
+        "model.mtl": "\n".join(materials).encode(),
+        "model.obj": "\n".join([*lines, ""]).encode(),
     }

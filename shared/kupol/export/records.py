@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kupol.model.loft import Loft
-from kupol.model.parts import Alternative, Box, Measure, Part
+from kupol.model.parts import UNKNOWN, Alternative, Box, Measure, Part
+from kupol.model.solid import Skin
 
 Record = dict[str, Any]
 
@@ -29,6 +31,11 @@ def rounded(numbers: ArrayLike, digits: int = 4) -> Any:
     return (np.asarray(numbers, dtype=float).round(digits) + 0.0).tolist()
 
 
+def or_none(number: float | None, digits: int = 4) -> Any:
+    """A short number, or None for one that is not known."""
+    return rounded(number or 0, digits) if _known(number) else None
+
+
 def box_record(box: Box) -> Record:
     yaw = (box.yaw_deg + 180) % 360 - 180
     return {"center": rounded(box.center), "size": rounded(box.size), "yaw_deg": rounded(yaw)}
@@ -38,34 +45,42 @@ def box_from(record: Record) -> Box:
     return Box(np.array(record["center"]), np.array(record["size"]), record["yaw_deg"])
 
 
-def part_record(part: Part) -> Record:
+def measures_record(measures: Mapping[str, Measure]) -> Record:
     """A dimension that is not a finite number is unknown, and is left out."""
-    measures = {name: one for name, one in part.measures.items() if math.isfinite(one.value)}
+    known = {name: one for name, one in measures.items() if _known(one.value)}
+    return {
+        "parameters": {name: rounded(one.value) for name, one in known.items()},
+        "sources": {name: one.source for name, one in known.items()},
+        "sigmas": {name: rounded(one.sigma) for name, one in known.items() if _known(one.sigma)},
+        "ranges": {
+            name: rounded([one.low or 0, one.high or 0])
+            for name, one in known.items()
+            if _known(one.low) and _known(one.high)
+        },
+    }
+
+
+def part_record(part: Part) -> Record:
+    mesh = part.mesh
     return {
         "id": part.id,
+        "name": part.name or None,
         "kind": part.kind,
         "form": part.form,
         "status": part.status,
         "broken": bool(part.broken),
         "parent": part.parent or None,
-        **{name: rounded(getattr(part, name)) for name in _SHARES},
+        **{name: or_none(getattr(part, name)) for name in _SHARES},
         "alternatives": [
             {"form": other.form, "probability": rounded(other.probability)}
             for other in part.alternatives
         ],
         "evidence": part.evidence,
-        "parameters": {name: rounded(one.value) for name, one in measures.items()},
-        "sources": {name: one.source for name, one in measures.items()},
-        "sigmas": {name: rounded(one.sigma) for name, one in measures.items() if _known(one.sigma)},
-        "ranges": {
-            name: rounded([one.low or 0, one.high or 0])
-            for name, one in measures.items()
-            if _known(one.low) and _known(one.high)
-        },
+        **measures_record(part.measures),
         "box": box_record(part.box),
         "points": int(part.points),
-        "residual_m": rounded(part.residual_m or 0) if _known(part.residual_m) else None,
-        **{name: rounded(getattr(part, name), 2) for name in _AREAS},
+        "residual_m": or_none(part.residual_m),
+        **{name: or_none(getattr(part, name), 2) for name in _AREAS},
         "profile": rounded(part.profile[np.isfinite(part.profile).all(1)], 3),
         "lofts": [
             {
@@ -74,13 +89,18 @@ def part_record(part: Part) -> Record:
             }
             for loft in part.lofts
         ],
+        "mesh": mesh and {"vertices": rounded(mesh.vertices), "faces": mesh.faces.tolist()},
     }
 
 
 def part_from(record: Record) -> Part:
+    plain = ("id", "kind", "form", "status", "broken", "evidence", "points", "residual_m")
+    values = {name: record[name] for name in plain}
+    values |= {name: UNKNOWN if record[name] is None else record[name] for name in _SHARES + _AREAS}
+    mesh = record["mesh"]
     return Part(
-        **{name: record[name] for name in ("id", "kind", "form", "status", "broken", "evidence")},
-        **{name: record[name] for name in ("points", "residual_m", *_SHARES, *_AREAS)},
+        **values,
+        name=record["name"] or "",
         parent=record["parent"] or "",
         alternatives=tuple(
             Alternative(other["form"], other["probability"]) for other in record["alternatives"]
@@ -88,7 +108,7 @@ def part_from(record: Record) -> Part:
         measures={
             name: Measure(
                 value,
-                record["sigmas"].get(name, 0.0),
+                record["sigmas"].get(name, UNKNOWN),
                 record["sources"][name],
                 *record["ranges"].get(name, ()),
             )
@@ -104,7 +124,18 @@ def part_from(record: Record) -> Part:
             )
             for loft in record["lofts"]
         ),
+        mesh=mesh and Skin.plain(np.array(mesh["vertices"], float), np.array(mesh["faces"], int)),
     )
+
+
+def models_from(result: Record) -> list[tuple[Record, tuple[Part, ...]]]:
+    """A result and then each of its rivals, with all its parts."""
+    parts = {one["id"]: part_from(one) for one in result["parts"]}
+    models = [(result, tuple(parts.values()))]
+    for rival in result.get("rivals", ()):
+        known = parts | {one["id"]: part_from(one) for one in rival["differing_parts"]}
+        models.append((rival, tuple(known[name] for name in rival["part_ids"])))
+    return models
 
 
 def readable_json(value: Any, indent: str = "") -> str:

@@ -52,7 +52,11 @@ class Foundry:
         """The outside of the parts' union, and the number of separate bodies in it.
 
         Without `tidy` it is as watertight, but keeps slivers that a city model may not have.
+        Parts that are meshes are sealed already, and each stays a body of its own.
         """
+        meshes = [Skin.plain(p.corners, p.mesh.faces, n) for n, p in enumerate(parts) if p.mesh]
+        if meshes:
+            return joined(meshes), len(meshes)
         if self._common and set(self._common) <= set(parts):
             pieces = [self._core, *(self._solid(one) for one in parts if one not in self._common)]
         else:

@@ -42,13 +42,13 @@ class Body:
     surfaces: list[Surface]
 
 
-def bodies_of(building: Building) -> list[Body]:
+def bodies_of(building: Building, key: str) -> list[Body]:
     """A city model's building holds one solid, so each separate one needs an object of its own."""
     pieces = shells(building.skin)
     ground = max(building.skin.vertices[:, 2].min(), 0) + _GROUND_M
     bodies = []
     for number, shell in enumerate(pieces, 1):
-        name = building_id(building) + (f"-{number}" if len(pieces) > 1 else "")
+        name = key + (f"-{number}" if len(pieces) > 1 else "")
         groups: dict[tuple[int, str], list[Polygon]] = {}
         for polygon in polygons_of(shell):
             low = shell.vertices[polygon.rings[0][0], 2] <= ground
@@ -63,10 +63,6 @@ def bodies_of(building: Building) -> list[Body]:
         ]
         bodies.append(Body(name, shell.vertices, surfaces))
     return bodies
-
-
-def building_id(building: Building) -> str:
-    return f"kupol-{building.identity.hex[:12]}"
 
 
 def _type(part: Part, up: float, low: bool) -> str:

@@ -1,4 +1,4 @@
-"""`parts.csv`: a row for each part, safe to open in a spreadsheet."""
+"""Tables that are safe to open in a spreadsheet, and `parts.csv` with a row for each part."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ import io
 from collections.abc import Iterable, Sequence
 
 from kupol.export.building import Building, Fact, dimension_facts, part_facts
+from kupol.export.records import Record, part_record
 
 _LEADING = (
-    *("part", "kind", "form", "status", "parent", "probability", "presence", "scanned_share"),
-    *("points", "residual_m", "standing_m2", "missing_m2", "unscanned_m2", "x", "y", "z"),
-    *("label", "alternatives", "evidence"),
+    *("part", "name", "kind", "form", "status", "parent", "probability", "presence"),
+    *("scanned_share", "points", "residual_m", "standing_m2", "missing_m2", "unscanned_m2"),
+    *("x", "y", "z", "label", "alternatives", "evidence"),
 )
 _SUFFIXES = ("", "_source", "_sigma", "_low", "_high")
 
@@ -22,20 +23,20 @@ def parts_csv(building: Building) -> bytes:
     columns = [*_LEADING, *(name + suffix for name in names for suffix in _SUFFIXES)]
     rows = []
     for label, part in enumerate(building.parts, 1):
-        row: dict[str, Fact | None] = {name: getattr(part, name, None) for name in _LEADING}
-        row |= part_facts(part) | dimension_facts(part) | {"label": label}
+        row = part_record(part) | part_facts(part) | dimension_facts(part) | {"label": label}
         row |= zip("xyz", (part.box.center + building.origin).round(3).tolist(), strict=True)
         others = (f"{other.form} {other.probability:.0%}" for other in part.alternatives)
         row["alternatives"] = ", ".join(others)
-        rows.append([row.get(column) for column in columns])
+        rows.append(row)
     return csv_bytes(columns, rows)
 
 
-def csv_bytes(columns: Sequence[str], rows: Iterable[Sequence[Fact | None]]) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel guesses a legacy code page."""
+def csv_bytes(columns: Sequence[str], rows: Iterable[Record]) -> bytes:
+    """UTF-8 with no byte-order mark, which programs would take for part of the first name."""
     stream = io.StringIO()
-    csv.writer(stream).writerows([map(_cell, row) for row in (columns, *rows)])
-    return stream.getvalue().encode("utf-8-sig", errors="replace")
+    cells = ([_cell(row.get(column)) for column in columns] for row in rows)
+    csv.writer(stream).writerows([columns, *cells])
+    return stream.getvalue().encode(errors="replace")
 
 
 def _cell(value: Fact | None) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 
@@ -21,6 +22,13 @@ STATUS_MEANINGS = {
     "inferred": "not scanned",
 }
 
+HOUSE_MEANINGS = {
+    "observed": "roof and ground scanned",
+    "completed": "ground or roof guessed",
+    "inferred": "from corners",
+}
+"""An airborne scan never shows most of a house, so its status says what the solid rests on."""
+
 _UNITS = {"m": "m", "m2": "m²", "m3": "m³", "deg": "°"}
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -33,6 +41,10 @@ def printable(text: str) -> str:
 def title(name: str) -> str:
     """`main_dome` as `Main dome`."""
     return name.replace("_", " ").capitalize()
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
 
 
 def split_unit(name: str) -> tuple[str, str]:

@@ -77,5 +77,6 @@ def nearest_parts(
             offer(index, *_near(loft, points, reach))
         if part.mesh:
             near = within(points, part.corners.min(0) - reach, part.corners.max(0) + reach)
-            offer(index, near, mesh_distance(part.mesh, points[near], distances[near]))
+            if len(near):
+                offer(index, near, mesh_distance(part.mesh, points[near], distances[near]))
     return owners, distances

@@ -1,4 +1,4 @@
-"""The exact signed distance from points to a closed mesh of some hundreds of triangles."""
+"""The exact signed distance from points to a closed mesh."""
 
 from __future__ import annotations
 
@@ -10,6 +10,9 @@ from kupol.model.solid import Skin
 
 FAR_M = 1e6
 
+_LEAF = 8
+"""A box with more triangles than this is split."""
+
 _ASKEW = np.linalg.qr(np.eye(3) + np.array([[0, 1.3, 2.9], [3.7, 0, 1.1], [2.3, 4.1, 0]]) / 1e3)[0]
 """A turn of a tenth of a degree, so that no ray along an axis runs exactly through an edge."""
 
@@ -19,38 +22,73 @@ def mesh_distance(skin: Skin, points: Array, limits: Array | None = None) -> Arr
     middle = skin.vertices.mean(0)
     offsets = skin.vertices - middle
     # In the mesh's principal axes, upright boxes bound even a sloping timber closely.
-    axes = np.linalg.eigh(offsets.T @ offsets)[1] @ _ASKEW
+    axes = np.linalg.eigh(offsets.T @ offsets)[1][:, ::-1] @ _ASKEW
     triangles = (offsets @ axes)[skin.faces]
-    boxes = np.stack([triangles.min(1), triangles.max(1)], axis=1)
-    whole = np.array([boxes[:, 0].min(0), boxes[:, 1].max(0)])
+    boxes, spans = _tree(triangles)
     limits = np.full(len(points), FAR_M) if limits is None else limits
-    return _distances(triangles, boxes, whole, (points - middle) @ axes, limits)
+    return _distances(triangles, boxes, spans, (points - middle) @ axes, limits)
+
+
+def _tree(triangles: Array) -> tuple[Array, Array]:
+    """Sort the triangles into nested boxes, each of which is listed before those within it.
+
+    Returns the (B, 2, 3) boxes and for each its first and its last triangle, if it has no boxes
+    within it, and the next box that is not within it.
+    """
+    boxes: list[Array] = []
+    spans: list[list[int]] = []
+
+    def add(first: int, last: int) -> None:
+        own, span = triangles[first:last], [first, last, 0]
+        boxes.append(np.array([own.min((0, 1)), own.max((0, 1))]))
+        spans.append(span)
+        if len(own) > _LEAF:
+            middles = own.sum(1)
+            own[:] = own[np.argsort(middles[:, np.ptp(middles, axis=0).argmax()])]
+            span[1] = first
+            add(first, (first + last) // 2)
+            add((first + last) // 2, last)
+        span[2] = len(spans)
+
+    add(0, len(triangles))
+    return np.array(boxes), np.array(spans)
 
 
 @compiled
-def _distances(triangles: Array, boxes: Array, whole: Array, points: Array, limits: Array) -> Array:
-    distances = limits.copy()
+def _distances(triangles: Array, boxes: Array, spans: Array, points: Array, limits: Array) -> Array:
+    distances, nearest = limits.copy(), 0
     for n in range(len(points)):
         x, y, z = points[n, 0], points[n, 1], points[n, 2]
-        beyond = _to_box(whole, x, y, z)
-        if beyond > max(limits[n], 0.0) ** 2:
+        beyond, reach = _to_box(boxes, 0, x, y, z), max(limits[n], 0.0) ** 2
+        if beyond > reach:
             continue
-        least, inside = FAR_M**2 if beyond == 0 else limits[n] ** 2, False
-        for t in range(len(triangles)):
-            if _to_box(boxes[t], x, y, z) < least:
-                least = min(least, _to_triangle(triangles[t], x, y, z))
-            if beyond == 0 and _is_over(triangles[t], x, y, z):
-                inside = not inside
-        if inside or least < max(limits[n], 0.0) ** 2:
-            distances[n] = min(-np.sqrt(least) if inside else np.sqrt(least), limits[n])
+        # The last point's triangle is mostly near, and so rules out most boxes.
+        least, inside, box = _to_triangle(triangles[nearest], x, y, z), False, 0
+        while box < len(boxes):
+            gap = _to_box(boxes, box, x, y, z)
+            near = gap < least and (beyond == 0 or gap < reach)
+            over = beyond == 0 and _to_box(boxes, box, x, y, max(z, boxes[box, 0, 2])) == 0
+            if not (near or over):
+                box = spans[box, 2]
+                continue
+            for t in range(spans[box, 0], spans[box, 1]):
+                gap = _to_triangle(triangles[t], x, y, z) if near else least
+                if gap < least:
+                    least, nearest = gap, t
+                if over and _is_over(triangles[t], x, y, z):
+                    inside = not inside
+            box += 1
+        distances[n] = min(-np.sqrt(least) if inside else np.sqrt(least), limits[n])
     return distances
 
 
 @compiled
-def _to_box(box: Array, x: float, y: float, z: float) -> float:
+def _to_box(boxes: Array, k: int, x: float, y: float, z: float) -> float:
     """The squared distance."""
-    a, b = max(box[0, 0] - x, x - box[1, 0], 0.0), max(box[0, 1] - y, y - box[1, 1], 0.0)
-    return float(a * a + b * b + max(box[0, 2] - z, z - box[1, 2], 0.0) ** 2)
+    a = max(boxes[k, 0, 0] - x, x - boxes[k, 1, 0], 0.0)
+    b = max(boxes[k, 0, 1] - y, y - boxes[k, 1, 1], 0.0)
+    c = max(boxes[k, 0, 2] - z, z - boxes[k, 1, 2], 0.0)
+    return float(a * a + b * b + c * c)
 
 
 @compiled

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import stat
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from kupol.errors import InputError, KupolError
 from kupol.saving import publish
@@ -40,6 +42,13 @@ def check_scans(scans: Sequence[Path]) -> None:
         if path.resolve() in seen:
             raise InputError(f"{path}: it is named twice")
         seen.add(path.resolve())
+
+
+def result_in(folder: Path) -> dict[str, Any]:
+    """What a folder's `result.json` holds, unchecked; empty if it has none that can be read."""
+    with suppress(OSError, ValueError, TypeError, RecursionError):
+        return dict(json.loads((folder / "result.json").read_bytes()))
+    return {}
 
 
 def deliver(client: Client, job: Job, folder: Path, scans: Sequence[Path] = ()) -> None:

@@ -1,45 +1,36 @@
-"""The kinds of job, and the stack that does one."""
+"""The kinds of job: the options that each takes, and the stages that it passes after ingest."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
-from pathlib import Path
+from typing import NamedTuple
 
-from kupol import wire
-from kupol.errors import InputError, KupolError
-from kupol.jobs.client import Client
+from kupol.model.compare_options import CompareOptions
+from kupol.model.options import Options
+from kupol.model.timber_options import TimberOptions
+from kupol.model.town import BuildingsOptions
 from kupol.runtime import registry
-from kupol.runtime.local import private_stack
-from kupol.v1 import jobs_pb2 as pb
+
+JobOptions = Options | BuildingsOptions | TimberOptions | CompareOptions
+"""Each has a `check` that raises InputError. The client calls it, and ingest does again."""
 
 
-def services_for(kind: str) -> tuple[str, ...]:
+class Kind(NamedTuple):
+    options: type[JobOptions]
+    stages: tuple[str, ...]
+
+
+KINDS = {
+    "reconstruct": Kind(Options, ("hasher", "matcher", "automaton", "aggregator", "exporter")),
+    "buildings": Kind(BuildingsOptions, ("aggregator", "exporter")),
+    "timber": Kind(TimberOptions, ("timber",)),
+    "compare": Kind(CompareOptions, ("deviation",)),
+}
+"""By the name of the command, the call, the field of a JobSpec, the schema and the template."""
+
+
+def services_for(kind: str) -> list[str]:
     """What a local job needs besides the front door, in the order in which it needs them."""
-    recognizers = registry.recognizer_names()
-    return {
-        "reconstruct": ("hasher", "matcher", *recognizers, "automaton", "aggregator", "exporter"),
-        "compare": ("deviation",),
-        "timber": ("timber",),
-        "buildings": ("aggregator", "exporter"),
-    }[kind]
-
-
-def spec_of(kind: str, options: object) -> pb.JobSpec:
-    """A spec without scans. `kind` names a field of its `kind`, and `options` is that field."""
-    return pb.JobSpec(**{kind: wire.to_message(options)})
-
-
-def open_stack(
-    kind: str, scans: Sequence[Path], server: str | None
-) -> AbstractContextManager[Client]:
-    """A client of the given server, or else of a private stack that lasts as long as it does."""
-    return Client.connect(server) if server else private_stack(services_for(kind), scans)
-
-
-def check_done(job: pb.Job) -> None:
-    """Raise an ended job's failure as the error that it was."""
-    if job.state == pb.JOB_STATE_CANCELLED:
-        raise KupolError(f"{job.spec.name}: the job was cancelled")
-    if job.state != pb.JOB_STATE_DONE:
-        raise (InputError if job.failure.bad_input else KupolError)(job.failure.reason)
+    services = []
+    for stage in KINDS[kind].stages:
+        services += [*registry.recognizer_names(), stage] if stage == "automaton" else [stage]
+    return services

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -109,6 +110,13 @@ class Part:
     broken: bool = False
     name: str = ""
     mesh: Skin | None = None
+
+    @classmethod
+    def of_mesh(cls, id: str, kind: str, form: str, mesh: Skin, **known: Any) -> Part:
+        """A timber or a house, for which no probabilities and no losses are estimated."""
+        unknown = ("probability", "presence", "standing_m2", "missing_m2", "unscanned_m2")
+        known |= dict.fromkeys(unknown, UNKNOWN)
+        return cls(id, kind, form, (), mesh=mesh, **known)
 
     @property
     def corners(self) -> Array:

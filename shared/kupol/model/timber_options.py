@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from kupol.errors import InputError
+from kupol.export import check_formats
 from kupol.model.options import ReadOptions
 
 GRADES = {
@@ -47,9 +48,8 @@ class TimberOptions:
         return named[self.joints] if self.joints in named else float(self.joints)
 
     def check(self) -> None:
-        from kupol.scans.options import check_read_options
-
-        check_read_options(self.read)
+        self.read.check()
+        check_formats(self.formats, "timber")
         if self.grade not in GRADES:
             raise InputError(f"--grade {self.grade!r}: choose from {', '.join(GRADES)}")
         if self.supports not in SUPPORTS:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from kupol.arrays import Array
+from kupol.export import check_formats
 from kupol.model.cloud import Source
 from kupol.model.options import ReadOptions
 from kupol.model.parts import Measure
@@ -28,6 +31,16 @@ class BuildingsOptions:
     library: str = ""
     formats: tuple[str, ...] = ()
 
+    def check(self) -> None:
+        from kupol.components.library import load_library
+
+        self.read.check()
+        check_formats(self.formats)
+        load_library(self.library)
+
+    def scans_among(self, files: Sequence[Path]) -> Sequence[Path]:
+        return files[:-1] if self.footprints else files
+
 
 @dataclass(frozen=True, eq=False)
 class Corner:
@@ -42,7 +55,7 @@ class Plot:
     """One building's evidence, about its own `base`: a local position at the level of its floor.
 
     Attributes:
-        ground: whether that level was `observed`, `inferred` or `defaulted`.
+        ground: whether that level was `measured`, `inferred` or `defaulted`.
         rings: its given footprint, the outer ring first; empty if none was given.
     """
 
@@ -72,7 +85,7 @@ class Component:
     Attributes:
         corners: how many observed corners it explains; none if it was predicted.
         joins: for each plug, the index of the component at the wing's other end.
-        parameters: their sources are `observed`, `inferred` or `defaulted`.
+        parameters: the range of one that is not measured is that in which the solid stays valid.
     """
 
     name: str
@@ -102,14 +115,14 @@ class House:
 
     Attributes:
         method: `components`, `mixed`, `roof_planes`, `prism` or `failed`.
-        distances: of the plot's points from the solid, in metres.
+        rmse_m: of the plot's points from the solid, if it has any.
     """
 
     method: str
     vertices: Array = field(default_factory=lambda: np.zeros((0, 3)))
     faces: Array = field(default_factory=lambda: np.zeros((0, 3), int))
     blocks: tuple[Block, ...] = ()
-    distances: Array = field(default_factory=lambda: np.zeros(0))
+    rmse_m: float | None = None
     note: str = ""
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import threading
 import time
-from collections.abc import Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,17 +49,23 @@ class Finished:
     folder: Path
 
 
+def by_kind(**steps: Callable[[Task], T]) -> Callable[[Task], T]:
+    """The function of a stage that serves several kinds of job, from one for each kind."""
+    return lambda task: steps[task.kind](task)
+
+
 class Task:
     """One stage's turn at one job.
 
     Attributes:
         kind: the name of the `kind` field that is set in the job's spec, such as `reconstruct`.
         scratch: an empty folder, removed after the turn.
+        results: where in it a job's last stage writes its files.
     """
 
     def __init__(self, host: Host, job: Job, scratch: Path) -> None:
         self.kind = str(job.spec.WhichOneof("kind"))
-        self.job_id, self.scratch = job.id, scratch
+        self.job_id, self.scratch, self.results = job.id, scratch, scratch / "results"
         self.host, self._job = host, job
         self._loop = asyncio.get_running_loop()
         self._abandoned = threading.Event()

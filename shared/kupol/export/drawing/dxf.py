@@ -9,6 +9,7 @@ import ezdxf
 import numpy as np
 from ezdxf.enums import TextEntityAlignment
 
+from kupol.arrays import Array
 from kupol.export.drawing.marks import LAYERS, TEXT_MM, Drawing, Point, bracketed
 from kupol.export.drawing.sheet import PAPER_MM, Sheet
 
@@ -26,7 +27,7 @@ _RUN_THROUGH = 128
 
 
 def sheet_dxf(sheet: Sheet) -> bytes:
-    document = ezdxf.new("R2013", units=ezdxf.units.M)
+    document = new_document()
     _add_tables(document, sheet.mm)
     for drawing, at in sheet.placed:
         _add_drawing(document.modelspace(), drawing, at, sheet.mm)
@@ -38,6 +39,22 @@ def sheet_dxf(sheet: Sheet) -> bytes:
     paper.page_setup(size=PAPER_MM, margins=(0, 0, 0, 0), units="mm")
     paper.add_viewport(tuple(np.array(PAPER_MM) / 2), PAPER_MM, tuple(size / 2), size[1])
     return dxf_bytes(document)
+
+
+def new_document() -> Any:
+    return ezdxf.new("R2013", units=ezdxf.units.M)
+
+
+def on_layer(document: Any, name: str) -> dict[str, str]:
+    """An entity's attributes. A layer that is new takes the next of CAD's six plain colours."""
+    if name not in document.layers:
+        document.layers.add(name, color=len(document.layers) % 6 + 1)
+    return {"layer": name}
+
+
+def look_at(document: Any, points: Array) -> None:
+    """Open the drawing on these points, which may lie far from its origin."""
+    document.set_modelspace_vport(float(np.ptp(points, axis=0).max()) + 10, points.mean(0)[:2])
 
 
 def dxf_bytes(document: Any) -> bytes:

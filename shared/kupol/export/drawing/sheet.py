@@ -12,12 +12,12 @@ from kupol.export.building import Building
 from kupol.export.drawing.marks import Drawing, Line, Point, Text
 from kupol.export.drawing.views import ELEVATION_MARGINS_MM, PLAN_MARGINS_MM, Draughtsman
 from kupol.export.geography import crs_name
-from kupol.export.wording import STATUS_MEANINGS, kupol_version
+from kupol.export.wording import kupol_version
 
 PAPER_MM = (841.0, 594.0)
 """A1, landscape."""
 
-SCALES = (20, 50, 100, 125, 200, 250, 500, 1000, 2000, 5000)
+SCALES = (20, 50, 100, 125, 200, 250, 500, 1000, 2000, 5000, 10_000)
 
 _BORDER_MM, _CAPTION_MM = 10.0, 12.0
 _KEY_MM = (150.0, 92.0)
@@ -39,6 +39,8 @@ class Sheet:
 def sheet_of(building: Building) -> Sheet:
     """Views in a column share their x, and views in a row their ground line or axis."""
     hand = Draughtsman(building)
+    if building.is_tile:
+        return _roof_sheet(hand)
     scale = next((s for s in SCALES if (_spare_mm(hand, s) >= 0).all()), SCALES[-1])
     mm = scale / 1000
     south, north, east, west = (hand.elevation(s, mm) for s in ("south", "north", "east", "west"))
@@ -51,22 +53,37 @@ def sheet_of(building: Building) -> Sheet:
         (0, 2): north,
         (2, 2): west,
     }
-    for arm in np.eye(2) * 1.5 * mm:
-        cells[0, 0].lines.append(Line("NOTES", np.array([-arm, arm])))
+    _mark_origin(cells[0, 0], mm)
     widths, heights = _cells_mm(hand, scale)
     gap_x, gap_y = np.maximum(_spare_mm(hand, scale), 0) / 4
     lefts = _BORDER_MM + np.cumsum(widths + gap_x) - widths
     bottoms = _BORDER_MM + np.cumsum(heights + gap_y) - heights
-    frame = Drawing("Key", (0, 0, PAPER_MM[0] * mm, PAPER_MM[1] * mm))
-    placed = []
+    frame, placed = _frame(building, scale), []
     for (column, row), drawing in cells.items():
         margin = (ELEVATION_MARGINS_MM if row else PLAN_MARGINS_MM)[0]
         x, y = (lefts[column] + PLAN_MARGINS_MM[0]) * mm, bottoms[row] * mm
         at = x - margin * mm - drawing.bounds[0], y + _CAPTION_MM * mm - drawing.bounds[1]
         placed.append((drawing, at))
         frame.texts.append(Text("SHEET", (x, y + 6 * mm), drawing.title, size_mm=3.5))
-    _add_key(frame, building, scale)
     return Sheet(building.name, scale, [*placed, (frame, (0.0, 0.0))])
+
+
+def _roof_sheet(hand: Draughtsman) -> Sheet:
+    """The roof plan alone, to the left of the key."""
+    margins = np.reshape(PLAN_MARGINS_MM, (2, 2)).sum(0) + 2 * _BORDER_MM
+    room_mm = np.subtract(PAPER_MM, (_KEY_MM[0], 0))
+    least = 1000 * ((hand.high - hand.low)[:2] / (room_mm - margins)).max()
+    scale = next((one for one in SCALES if one >= least), SCALES[-1])
+    plan = hand.roof_plan(mm := scale / 1000)
+    _mark_origin(plan, mm)
+    x, y = (room_mm * mm - plan.size) / 2 - plan.bounds[:2]
+    return Sheet(
+        hand.building.name, scale, [(plan, (x, y)), (_frame(hand.building, scale), (0, 0))]
+    )
+
+
+def _mark_origin(plan: Drawing, mm: float) -> None:
+    plan.lines.extend(Line("NOTES", np.array([-arm, arm])) for arm in np.eye(2) * 1.5 * mm)
 
 
 def _cells_mm(hand: Draughtsman, scale: int) -> tuple[Array, Array]:
@@ -83,8 +100,10 @@ def _spare_mm(hand: Draughtsman, scale: int) -> Array:
     return np.asarray(np.subtract(PAPER_MM, used))
 
 
-def _add_key(frame: Drawing, building: Building, scale: int) -> None:
+def _frame(building: Building, scale: int) -> Drawing:
+    """The border and the key."""
     mm = scale / 1000
+    frame = Drawing("Key", (0, 0, PAPER_MM[0] * mm, PAPER_MM[1] * mm))
     corner = np.array([PAPER_MM[0] - _BORDER_MM - _KEY_MM[0], _BORDER_MM])
 
     def line(layer: str, *points: Point) -> None:
@@ -99,7 +118,7 @@ def _add_key(frame: Drawing, building: Building, scale: int) -> None:
     line("SHEET", (0, 0), (0, _KEY_MM[1]), _KEY_MM)
     text(6, 81, building.name if len(building.name) < 42 else f"{building.name[:40]}…", 5)
     text(6, 74, f"1:{scale} on A1. Metres. Reconstructed from a scan by Kupol {kupol_version()}.")
-    for row, (status, meaning) in enumerate(STATUS_MEANINGS.items()):
+    for row, (status, meaning) in enumerate(building.meanings.items()):
         line(f"{status.upper()}-CUT", (6, 66 - 5 * row), (24, 66 - 5 * row))
         text(28, 65.2 - 5 * row, f"{status.capitalize()}: {meaning}")
     x, y, z = building.origin
@@ -116,3 +135,4 @@ def _add_key(frame: Drawing, building: Building, scale: int) -> None:
     for tick in range(6):
         line("SHEET", (8 + tick * step / mm, 8), (8 + tick * step / mm, 10))
         text(8 + tick * step / mm, 11.5, f"{tick * step:g}{' m' * (tick == 5)}", anchor="middle")
+    return frame

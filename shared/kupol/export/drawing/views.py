@@ -39,10 +39,7 @@ class Draughtsman:
         self.skin = replace(building.skin, vertices=self.own(building.skin.vertices))
         self.edges = Edges(self.skin, self.parts)
         self.low, self.high = self.skin.vertices.min(0), self.skin.vertices.max(0)
-        self.extents = []
-        for part in self.parts:
-            corners = np.vstack([loft.rings().reshape(-1, 3) for loft in part.lofts])
-            self.extents.append(Extent(part, corners.min(0), corners.max(0)))
+        self.extents = [Extent(p, p.corners.min(0), p.corners.max(0)) for p in self.parts]
         base = max(self.low[2], 0.0)
         self.cut_m = float(base + min(PLAN_CUT_M, (self.high[2] - base) / 2))
         self.standing = [

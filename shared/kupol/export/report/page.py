@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import io
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -13,15 +12,32 @@ from markupsafe import Markup
 from PIL import Image
 
 from kupol.arrays import Array
+from kupol.export.geography import crs_name
+from kupol.export.picture import png_bytes
+from kupol.export.records import Record
 from kupol.export.report import phrases
-from kupol.export.wording import STATUS_COLOURS, STATUS_MEANINGS, css, kupol_version, title
+from kupol.export.wording import STATUS_COLOURS, css, title
 
 
-def page_bytes(template: str, **context: Any) -> bytes:
-    """Every value is escaped unless it is `Markup`."""
-    statuses = {name: (css(STATUS_COLOURS[name]), text) for name, text in STATUS_MEANINGS.items()}
-    shared = {"asset": _asset, "version": kupol_version(), "statuses": statuses}
-    return _environment().get_template(template).render(shared | context).encode(errors="replace")
+def report_files(
+    record: Record, name: str, view: Record, preview: bytes, **context: Any
+) -> dict[str, bytes]:
+    """The page of the template that is named for the job, and the picture that stands in it.
+
+    Every value is escaped unless it is `Markup`.
+    """
+    template = _environment().get_template(f"{record['job']}.html")
+    page = template.render(
+        asset=_asset,
+        statuses={status: css(colour) for status, colour in STATUS_COLOURS.items()},
+        result=record,
+        crs=crs_name(record["crs"]),
+        name=name,
+        view=view,
+        preview=png_url(preview),
+        **context,
+    )
+    return {"report.html": page.encode(errors="replace"), "preview.png": preview}
 
 
 @cache
@@ -43,11 +59,8 @@ def _environment() -> Environment:
 
 def png_url(picture: bytes | Array) -> str:
     """A PNG file, or an array of grey or RGB bytes, as a data URL."""
-    if not isinstance(picture, bytes):
-        stream = io.BytesIO()
-        Image.fromarray(picture).save(stream, "PNG", compress_level=2)
-        picture = stream.getvalue()
-    return "data:image/png;base64," + base64.b64encode(picture).decode()
+    data = picture if isinstance(picture, bytes) else png_bytes(Image.fromarray(picture))
+    return "data:image/png;base64," + base64.b64encode(data).decode()
 
 
 def _asset(name: str) -> Markup:

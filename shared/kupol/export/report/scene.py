@@ -3,51 +3,47 @@
 from __future__ import annotations
 
 import base64
+import math
 from typing import Any
 
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.export.building import Building
+from kupol.export.building import Building, part_name
 from kupol.export.drawing.edges import Edges
 from kupol.export.report.phrases import dimensions, percent
 from kupol.export.wording import printable, title
-from kupol.geometry.distance import REACH_M, nearest_parts
+from kupol.geometry.distance import REACH_M
 from kupol.model.parts import Part
+from kupol.model.solid import Skin
 
 MOST_POINTS = 80_000
 """They take 1.4 MB of the page, and a phone still turns them smoothly."""
 
 
-def mesh_data(vertices: Array, faces: Array) -> dict[str, Any]:
-    wide = len(vertices) > 2**16
+def mesh_data(skin: Skin) -> dict[str, Any]:
+    wide = len(skin.vertices) > 2**16
     return {
-        "vertices": packed(vertices, "<f4"),
-        "faces": packed(faces, "<u4" if wide else "<u2"),
+        "vertices": packed(skin.vertices, "<f4"),
+        "faces": packed(skin.faces, "<u4" if wide else "<u2"),
         "wide": wide,
+        "owners": packed(skin.owners, "<u2"),
     }
 
 
-def model_data(building: Building, name: str, with_lofts: bool = False) -> dict[str, Any]:
+def model_data(building: Building, with_lofts: bool) -> dict[str, Any]:
     """One whole building. Its lofts let the view show a part without its neighbours."""
     skin = building.skin
-    mesh, edges = mesh_data(skin.vertices, skin.faces), Edges(skin, building.parts)
+    edges = Edges(skin, building.parts)
     return {
-        "name": name,
         "parts": [_part_data(part, with_lofts) for part in building.parts],
-        "owners": packed(skin.owners, "<u2"),
         "edges": packed(edges.ends[edges.drawn], "<u4"),
-        **mesh,
+        **mesh_data(skin),
     }
 
 
-def points_data(building: Building, points: Array, normals: Array) -> dict[str, Any]:
-    """Points with their part (0 for none) and their signed distance to the model in millimetres."""
-    owners, distances = nearest_parts(building.parts, points)
-    return packed_points(points, normals, owners, distances)
-
-
-def packed_points(points: Array, normals: Array, owners: Array, distances: Array) -> dict[str, Any]:
+def points_data(points: Array, normals: Array, owners: Array, distances: Array) -> dict[str, Any]:
+    """Points with their part (-1 for none) and their signed distance to the model in metres."""
     step = max(float(np.abs(points).max(initial=0)), 1.0) / 32_000
     return {
         "step": step,
@@ -60,8 +56,9 @@ def packed_points(points: Array, normals: Array, owners: Array, distances: Array
 
 
 def _part_data(part: Part, with_lofts: bool) -> dict[str, Any]:
+    odds = "" if math.isnan(part.probability) else f", {percent(part.probability)} likely"
     facts = [
-        ("Form", f"{title(part.form)}, {percent(part.probability)} likely"),
+        ("Form", title(part.form) + odds),
         ("Otherwise", ", ".join(
             f"{title(other.form)}\u00a0{percent(other.probability)}" for other in part.alternatives
         )),
@@ -71,7 +68,7 @@ def _part_data(part: Part, with_lofts: bool) -> dict[str, Any]:
     ]  # fmt: skip
     return {
         "id": part.id,
-        "name": title(part.id),
+        "name": part_name(part),
         "kind": title(part.kind),
         "status": part.status,
         "evidence": printable(part.evidence),

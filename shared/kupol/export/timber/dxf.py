@@ -2,42 +2,37 @@
 
 from __future__ import annotations
 
-import ezdxf
+from functools import partial
+
 import numpy as np
 
-from kupol.export.drawing.dxf import dxf_bytes
-from kupol.model.frames import Roof
+from kupol.export.drawing.dxf import dxf_bytes, look_at, new_document, on_layer
+from kupol.export.records import Record
 
 _LABEL_M = 0.1
 
 
-def centre_lines_dxf(roof: Roof) -> bytes:
+def centre_lines_dxf(record: Record) -> bytes:
     """Whole timbers lie on a layer for each role. The frame's layers start switched off."""
-    document = ezdxf.new("R2013", units=ezdxf.units.M)
-    space = document.modelspace()
-
-    def on(layer: str) -> dict[str, str]:
-        if layer not in document.layers:
-            added = document.layers.add(layer, color=len(document.layers) % 6 + 1)
-            if layer.startswith("FRAME"):
-                added.off()
-        return {"layer": layer}
-
-    timbers = [(beam, f"TIMBER-{beam.role}") for beam in roof.beams]
-    for beam, layer in timbers + [(one.beam, f"ABSENT-{one.verdict}") for one in roof.absences]:
-        space.add_line(
-            *(np.array([beam.start, beam.end]) + roof.origin).tolist(), on(layer.upper())
-        )
-        size = f"{1000 * beam.width:.0f}x{1000 * beam.height:.0f}"
-        size = f"%%c{1000 * beam.width:.0f}" if beam.form == "round" else size
-        label = space.add_text(f"{beam.id} {size}", height=_LABEL_M, dxfattribs=on("LABELS"))
-        label.set_placement((beam.middle + roof.origin).tolist())
-    nodes = (roof.frame.nodes + roof.origin).tolist()
-    for bar in roof.frame.bars:
-        layer = "FRAME-LINKS" if bar.kind == "link" else "FRAME-BARS"
-        space.add_line(*(nodes[node] for node in bar.nodes), on(layer))
-    for node in roof.frame.supports:
-        space.add_point(nodes[node], on("FRAME-SUPPORTS"))
-    middles = np.array([beam.middle for beam in roof.beams]) + roof.origin
-    document.set_modelspace_vport(float(np.ptp(middles, axis=0).max()) + 10, middles.mean(0)[:2])
+    document, frame, origin = new_document(), record["frame"], np.array(record["origin"])
+    space, on = document.modelspace(), partial(on_layer, document)
+    timbers = [(one, f"TIMBER-{one['role']}") for one in record["beams"]]
+    timbers += [(one, f"ABSENT-{one['status']}") for one in record["absent"]]
+    lines = np.array([(one["start"], one["end"]) for one, _ in timbers]) + origin
+    for (one, layer), ends in zip(timbers, lines, strict=True):
+        space.add_line(*ends.tolist(), on(layer.upper()))
+        width, height = (f"{1000 * one[side]:.0f}" for side in ("width", "height"))
+        size = f"%%c{width}" if one["form"] == "round" else f"{width}x{height}"
+        label = space.add_text(f"{one['id']} {size}", height=_LABEL_M, dxfattribs=on("LABELS"))
+        label.set_placement(ends.mean(0).tolist())
+    nodes = {node["id"]: (node["at"] + origin).tolist() for node in frame["nodes"]}
+    for bar in frame["bars"]:
+        layer = "FRAME-LINKS" if bar["kind"] == "link" else "FRAME-BARS"
+        space.add_line(*(nodes[node] for node in bar["nodes"]), on(layer))
+    for support in frame["supports"]:
+        space.add_point(nodes[support["node"]], on("FRAME-SUPPORTS"))
+    for own in document.layers:
+        if own.dxf.name.startswith("FRAME"):
+            own.off()
+    look_at(document, lines.mean(1))
     return dxf_bytes(document)

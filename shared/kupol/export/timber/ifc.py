@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from kupol.arrays import Array, turn
-from kupol.export.building import Building, dimension_facts, part_facts
+from kupol.export.building import Building
 from kupol.export.ifc import Model
 from kupol.export.records import Record
-from kupol.export.wording import title
+from kupol.export.timber.records import straight_beam
 from kupol.model.beams import UP, Beam
-from kupol.model.frames import Roof
+from kupol.model.parts import Part
 
 _TYPES = {
     "rafter": "RAFTER",
@@ -23,30 +23,22 @@ _TYPES = {
 }
 
 
-def roof_ifc(roof: Roof, building: Building, record: Record) -> bytes:
+def roof_ifc(building: Building, record: Record) -> bytes:
     """Only timbers that were seen are in it, each as a straight extrusion along its chord."""
-    model = _RoofModel(building)
+    model, parts = _RoofModel(building), {part.id: part for part in building.parts}
     model.file.header.file_description.description = ("ViewDefinition [DesignTransferView]",)
-    storey = model.add_structure()
-    grade = model.new("IfcMaterial", roof.options.grade, "An assumed grade.", "wood")
+    grade = model.new("IfcMaterial", record["assumptions"]["grade"], "An assumed grade.", "wood")
     members, usages = {}, {}
-    for beam, part in zip(roof.beams, building.parts, strict=False):
+    for beam in map(straight_beam, record["beams"]):
         profile = model.profile(beam)
-        members[beam.id] = model.add_member(beam, profile)
-        model.add_facts("Kupol_Part", beam.id, part_facts(part), [members[beam.id]])
-        model.add_facts("Kupol_Dimensions", beam.id, dimension_facts(part), [members[beam.id]])
+        members[beam.id] = model.add_member(parts[beam.id], beam, profile)
+        model.describe(parts[beam.id], [members[beam.id]])
         layer = model.new("IfcMaterialProfile", Material=grade, Profile=profile)
         profiles = model.new("IfcMaterialProfileSet", MaterialProfiles=[layer])
         usages[beam.id] = model.new("IfcMaterialProfileSetUsage", profiles, 10)
-    model.rooted(
-        "IfcRelContainedInSpatialStructure",
-        "",
-        RelatedElements=list(members.values()),
-        RelatingStructure=storey,
-    )
     for truss in record["trusses"]:
         model.group("IfcGroup", truss["id"], [members[name] for name in truss["beams"]], "truss")
-    bars = model.add_analysis(record) if roof.frame.bars else {}
+    bars = model.add_analysis(record) if record["frame"]["bars"] else {}
     for name, member in members.items():
         own = bars.get(name, [])
         model.rooted(
@@ -57,7 +49,7 @@ def roof_ifc(roof: Roof, building: Building, record: Record) -> bytes:
         )
         if own:
             model.rooted("IfcRelAssignsToProduct", name, RelatedObjects=own, RelatingProduct=member)
-    return str(model.file.to_string()).encode()
+    return model.to_bytes()
 
 
 class _RoofModel(Model):
@@ -67,34 +59,25 @@ class _RoofModel(Model):
     def point(self, place: Array | list[float]) -> Any:
         return self.new("IfcCartesianPoint", [round(float(number), 4) for number in place])
 
-    def shape(self, representation: Any) -> Any:
-        return self.new("IfcProductDefinitionShape", Representations=[representation])
-
-    def group(self, kind: str, name: str, items: list[Any], label: str, **more: Any) -> Any:
-        group = self.rooted(kind, name, Name=name, ObjectType=label, **more)
-        self.rooted("IfcRelAssignsToGroup", name, RelatedObjects=items, RelatingGroup=group)
-        return group
-
     def profile(self, beam: Beam) -> Any:
         width, height = round(float(beam.width), 4), round(float(beam.height), 4)
         if beam.form == "round":
             return self.new("IfcCircleProfileDef", "AREA", beam.id, None, width / 2)
         return self.new("IfcRectangleProfileDef", "AREA", beam.id, None, width, height)
 
-    def add_member(self, beam: Beam, profile: Any) -> Any:
+    def add_member(self, part: Part, beam: Beam, profile: Any) -> Any:
         solid = self.new("IfcExtrudedAreaSolid", profile, self.axes, self.way(UP), beam.length)
         place = self.new(
             "IfcAxis2Placement3D", self.point(beam.start), *map(self.way, beam.axes[:2])
         )
-        body = self.new("IfcShapeRepresentation", self.body, "Body", "SweptSolid", [solid])
         return self.rooted(
             "IfcMember",
             beam.id,
-            Name=f"{title(beam.role)} {beam.id}",
+            Name=part.name,
             ObjectPlacement=self.new("IfcLocalPlacement", self.placement, place),
-            Representation=self.shape(body),
+            Representation=self.body_of(part, "SweptSolid", [solid]),
             Tag=beam.id,
-            PredefinedType=_TYPES.get(beam.role, "MEMBER"),
+            PredefinedType=_TYPES.get(part.kind, "MEMBER"),
         )
 
     def add_analysis(self, record: Record) -> dict[str, list[Any]]:

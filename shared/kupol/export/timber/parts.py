@@ -1,53 +1,62 @@
-"""A roof's timbers as parts of a building, for the writers that all jobs share."""
+"""A roof's timbers as parts."""
 
 from __future__ import annotations
 
-from kupol.export.building import Building, name_after
-from kupol.export.timber.records import FACES
-from kupol.model.beams import Beam, skin_of_beams
+from kupol.export.wording import title
+from kupol.model.beams import Beam
 from kupol.model.frames import Roof
-from kupol.model.parts import Measure, Part
+from kupol.model.parts import UNKNOWN, Measure, Part
+
+FACES = ("right", "left", "bottom", "top")
+"""As seen from a beam's start, looking along it."""
+
+MOSTLY_SEEN = 0.5
+"""A timber with less of its faces covered is only partly scanned."""
 
 
-def building_of(roof: Roof) -> Building:
+def parts_of(roof: Roof) -> list[Part]:
     """The timbers in their order, then those that may be hidden. Missing ones have no solid."""
     hidden = [one for one in roof.absences if one.verdict == "hidden"]
-    parts = [_part(beam, "observed", _evidence(beam)) for beam in roof.beams]
-    parts += [_part(one.beam, "inferred", one.evidence) for one in hidden]
-    return Building(
-        name_after(roof.sources, "Roof"),
-        tuple(parts),
-        roof.origin,
-        roof.crs,
-        roof.axis_deg,
-        {"assumed_grade": roof.options.grade},
-        mesh=skin_of_beams([*roof.beams, *(one.beam for one in hidden)]),
-    )
+    guesses = [_part(one.beam, {}, status="inferred", evidence=one.evidence) for one in hidden]
+    return [*map(_seen, roof.beams), *guesses]
 
 
-def _evidence(beam: Beam) -> str:
-    faces = ", ".join(name for name, seen in zip(FACES, beam.faces, strict=True) if seen)
+def faces_seen(beam: Beam) -> list[str]:
+    return [name for name, seen in zip(FACES, beam.faces, strict=True) if seen]
+
+
+def _seen(beam: Beam) -> Part:
+    """A side is measured only between two faces that were seen; otherwise its end is inferred."""
+    measured, is_log = {"length_m": beam.length, "sag_m": -beam.bow[1]}, beam.form == "round"
+    if is_log or all(beam.faces[:2]):
+        measured["width_m"] = beam.width
+    if is_log or all(beam.faces[2:]):
+        measured["height_m"] = beam.height
+    if not is_log:
+        measured["roll_deg"] = beam.roll_deg
     truss = f" of truss {beam.truss}" if beam.truss else ""
-    role = "timber" if beam.role == "other" else beam.role.replace("_", " ")
-    return f"A {role}{truss}, fitted to {beam.points:,} points. Faces seen: {faces}."
-
-
-def _part(beam: Beam, status: str, evidence: str) -> Part:
-    seen = status == "observed"
-    sizes = {"length_m": beam.length, "width_m": beam.width, "height_m": beam.height}
-    if seen:
-        sizes |= {"sag_m": -beam.bow[1] + 0.0, "roll_deg": beam.roll_deg}
-    source = "measured" if seen else "inferred"
-    return Part(
-        beam.id,
-        beam.role,
-        beam.form,
-        (),
-        {name: Measure(round(float(size), 4), source=source) for name, size in sizes.items()},
-        parent=beam.truss,
-        status=status,
-        evidence=evidence,
+    return _part(
+        beam,
+        measured,
+        status="observed" if beam.visible_share >= MOSTLY_SEEN else "completed",
+        evidence=f"A {_role(beam)}{truss}, fitted to {beam.points:,} points. "
+        f"Faces seen: {', '.join(faces_seen(beam))}.",
         points=beam.points,
-        residual_m=beam.residual_m if seen else None,
+        residual_m=beam.residual_m,
         scanned_share=beam.visible_share,
     )
+
+
+def _part(beam: Beam, measured: dict[str, float], **known: object) -> Part:
+    sizes = {"length_m": beam.length, "width_m": beam.width, "height_m": beam.height} | measured
+    measures = {
+        name: Measure(float(size), UNKNOWN, "measured" if name in measured else "inferred")
+        for name, size in sizes.items()
+    }
+    name = f"{title(_role(beam))} {beam.id}"
+    known |= {"name": name, "parent": beam.truss, "measures": measures}
+    return Part.of_mesh(beam.id, beam.role, beam.form, beam.skin(), **known)
+
+
+def _role(beam: Beam) -> str:
+    return "timber" if beam.role == "other" else beam.role.replace("_", " ")

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
-
 import numpy as np
 
-from kupol.export.records import Record, rounded
-from kupol.export.stored import header_record
+from kupol.export.records import Record, part_record, rounded
+from kupol.export.result import header_record
 from kupol.export.table import csv_bytes
+from kupol.export.timber.parts import faces_seen, parts_of
 from kupol.model.beams import Beam, axes_along
 from kupol.model.frames import Bar, Roof
 from kupol.model.timber_options import GRADES
-
-FACES = ("right", "left", "bottom", "top")
-"""As seen from a beam's start, looking along it."""
 
 _LINK_M = 0.3
 """The side of a link's section: far stiffer than a timber, but not enough to spoil the matrix."""
 
 _SCHEDULE = (
-    *("id", "status", "role", "truss", "form", "width", "height", "length_m", "volume_m3"),
-    *("roll_deg", "sag_m", "sweep_m", "residual_m", "visible_share", "points"),
+    *("id", "status", "role", "truss", "form", "width_m", "width_m_source", "height_m"),
+    *("height_m_source", "length_m", "volume_m3", "roll_deg", "sag_m", "sweep_m", "residual_m"),
+    *("scanned_share", "points", "faces_seen"),
 )
+_ENDS = tuple(f"{end}_{axis}" for end in ("start", "end") for axis in "xyz")
 
 
 def beam_geometry(beam: Beam) -> Record:
@@ -43,14 +41,18 @@ def beam_geometry(beam: Beam) -> Record:
     }
 
 
+def straight_beam(record: Record) -> Beam:
+    """The timber of a `beam_geometry`, along its chord."""
+    start, end, up = (np.array(record[name], dtype=float) for name in ("start", "end", "up"))
+    return Beam(start, end, record["width"], record["height"], up, record["form"], id=record["id"])
+
+
 def roof_record(roof: Roof) -> Record:
     beams, options = roof.beams, roof.options
     elasticity, shear, density = GRADES[options.grade]
     trusses = dict.fromkeys(beam.truss for beam in beams if beam.truss)
     return {
-        **header_record("timber", roof.origin, roof.crs, roof.warnings),
-        "scans": [asdict(source) for source in roof.sources],
-        "options": asdict(options.read) | {"support_at": list(options.support_at)},
+        **header_record("timber", options, roof.origin, roof.crs, roof.sources, roof.warnings),
         "noise_m": rounded(roof.noise_m),
         "ridge_deg": rounded(roof.axis_deg),
         "assumptions": {
@@ -83,33 +85,27 @@ def roof_record(roof: Roof) -> Record:
         ],
         "frame": _frame_record(roof),
         "solution": None,
+        "parts": [part_record(part) for part in parts_of(roof)],
     }
 
 
 def schedule_csv(record: Record) -> bytes:
     """A row for each timber, then for each that is absent. Ends are in the scan's coordinates."""
-    ends = [f"{end}_{axis}" for end in ("start", "end") for axis in "xyz"]
-    header = [f"{name}_m" if name in ("width", "height") else name for name in _SCHEDULE]
-    rows = [
-        [
-            *(one.get(name) for name in _SCHEDULE),
-            " ".join(one.get("faces_seen", ())),
-            *np.add([one["start"], one["end"]], record["origin"]).round(3).ravel().tolist(),
-        ]
-        for one in (*record["beams"], *record["absent"])
-    ]
-    return csv_bytes([*header, "faces_seen", *ends], rows)
+    parts, rows = {part["id"]: part for part in record["parts"]}, []
+    for one in (*record["beams"], *record["absent"]):
+        part = parts.get(one["id"], {})
+        row = part | one | {"faces_seen": " ".join(one.get("faces_seen", ()))}
+        for side in ("width", "height"):
+            row[f"{side}_m"] = one[side]
+            row[f"{side}_m_source"] = part["sources"][f"{side}_m"] if part else "inferred"
+        ends = np.add([one["start"], one["end"]], record["origin"]).round(3).ravel().tolist()
+        rows.append(row | dict(zip(_ENDS, ends, strict=True)))
+    return csv_bytes(_SCHEDULE + _ENDS, rows)
 
 
 def _beam_record(beam: Beam) -> Record:
-    return beam_geometry(beam) | {
-        "status": "observed",
-        "volume_m3": rounded(beam.area * beam.length),
-        "faces_seen": [name for name, seen in zip(FACES, beam.faces, strict=True) if seen],
-        "visible_share": rounded(beam.visible_share, 2),
-        "residual_m": rounded(beam.residual_m),
-        "points": beam.points,
-    }
+    volume = rounded(beam.area * beam.length)
+    return beam_geometry(beam) | {"volume_m3": volume, "faces_seen": faces_seen(beam)}
 
 
 def _frame_record(roof: Roof) -> Record:

@@ -1,8 +1,7 @@
-// The view of a comparison: one mesh, painted facet by facet. Text is only ever set as text.
+// The view of a comparison: one mesh, painted facet by facet.
 
 function compare(data, stage) {
-  const [choice, legend, picked] = ["colour", "legend", "picked"].map((id) => document.getElementById(id));
-  const node = (tag, textContent, className = "") => Object.assign(document.createElement(tag), { textContent, className });
+  const choice = byId("colour");
   const mesh = stage.group(0).children[0], facets = unpack(data.facets, Uint32Array);
   const paint = new THREE.BufferAttribute(new Float32Array(9 * facets.length), 3);
   mesh.geometry.setAttribute("color", paint);
@@ -39,50 +38,21 @@ function compare(data, stage) {
     const keys = metric ? paintMesh(metric) : paintCloud(choice.value === "points");
     stage.points.visible = !metric;
     stage.showModel(metric ? 0 : null, () => "#fff");
-    legend.replaceChildren(...keys.map(([name, colour]) => {
-      const key = node("span", name, "key");
-      key.style.setProperty("--key", colour);
-      return key;
-    }));
+    byId("legend").replaceChildren(...keys.map(([name, colour]) => key(name, colour)));
   }
 
   function select(facet) {
     selected = facet;
-    const facts = (data.rows?.[facet] ?? []).map((value, at) => [data.columns[at], value]);
-    picked.replaceChildren(...facts.filter(([, value]) => value !== null && value !== "")
-      .flatMap(([name, value]) => [node("dt", name), node("dd", value)]));
+    const facts = (data.rows?.[facet] ?? []).map((value, at) => [data.columns[at], value])
+      .filter(([, value]) => value !== null && value !== "");
+    byId("part").replaceChildren(...(facts.length ? [factList(facts)] : []));
     update();
   }
 
-  const canvas = stage.canvas;
-  let pressed = null;
-  canvas.addEventListener("pointerdown", (event) => {
-    pressed = event;
-    canvas.focus({ preventScroll: true });
-  });
-  canvas.addEventListener("pointerup", ({ offsetX: x, offsetY: y }) => {
-    if (!stage.shown || !pressed || Math.hypot(x - pressed.offsetX, y - pressed.offsetY) > 5) return;
-    const caster = new THREE.Raycaster();
-    caster.setFromCamera(new THREE.Vector2(2 * x / canvas.clientWidth - 1, 1 - 2 * y / canvas.clientHeight), stage.camera);
-    select(facets[caster.intersectObject(mesh, false)[0]?.faceIndex] ?? -1);
-  });
-  // The wheel scrolls the page until the view has been clicked.
-  canvas.parentElement.addEventListener("wheel", (event) => {
-    if (document.activeElement !== canvas && !event.ctrlKey) event.stopPropagation();
-  }, { capture: true, passive: true });
-  for (const link of document.querySelectorAll("[data-label]")) {
-    link.href = "#viewer";
-    link.addEventListener("click", () => select(link.dataset.label - 1));
-  }
+  onPick(stage, (hit) => select(facets[hit?.faceIndex] ?? -1));
+  onLinks("label", (label) => select(label - 1));
   choice.addEventListener("input", update);
-  document.getElementById("home").addEventListener("click", () => stage.home());
   update();
 }
 
-// Without WebGL the still picture stays.
-if (document.createElement("canvas").getContext("webgl2")) {
-  const data = JSON.parse(document.getElementById("data").textContent);
-  document.getElementById("viewer").hidden = false;
-  document.getElementById("still").className = "replaced";
-  compare(data, new Stage(document.getElementById("canvas"), data));
-}
+launch(compare);

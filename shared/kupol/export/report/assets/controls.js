@@ -1,27 +1,10 @@
-// Ties the page's controls to the view. Text from the result is only ever set as text.
-
-const byId = (id) => document.getElementById(id);
-
-function element(tag, text = "", className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
-}
-
-function key(text, colour) {
-  const span = element("span", text, "key");
-  span.style.setProperty("--key", colour);
-  return span;
-}
+// The view of a model of parts, tied to the page's controls.
 
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 function describe(part, data) {
-  byId("hint").hidden = Boolean(part);
   if (!part) return byId("part").replaceChildren();
-  const facts = element("dl", "", "facts");
-  for (const [label, value, source = "measured"] of [...part.facts, ...part.dimensions]) {
-    const text = source === "measured" ? value : `${value}, ${source}`;
-    facts.append(element("dt", label), element("dd", text, source === "inferred" ? "blue" : ""));
-  }
+  const facts = factList([...part.facts, ...part.dimensions]);
   const status = key(capital(part.status), data.statuses[part.status]);
   byId("part").replaceChildren(element("h3", part.name), status, element("p", part.evidence), facts);
 }
@@ -67,7 +50,7 @@ function start(data, stage) {
   }
 
   function update() {
-    const rival = Number(document.querySelector("[name=rival]:checked")?.value ?? 0);
+    const chosen = document.querySelector("[name=rival]:checked"), rival = Number(chosen?.value ?? 0);
     const model = data.models[rival], mode = byId("colour").value;
     const step = rival || !data.steps.length ? lastStep : Number(byId("step").value);
     const show = byId("show").value, growing = step < lastStep;
@@ -94,7 +77,7 @@ function start(data, stage) {
     }
     byId("parts").value = part?.id ?? "";
     describe(part, data);
-    if (byId("summary")) byId("summary").textContent = model.summary;
+    if (chosen) byId("summary").textContent = chosen.dataset.summary;
     if (data.steps.length) {
       byId("growth").disabled = rival > 0;
       byId("story").textContent = !growing ? "The finished model."
@@ -112,41 +95,18 @@ function start(data, stage) {
     if (byId("colour").value === "distance" && byId("show").value === "model") byId("show").value = "both";
   });
   byId("parts").addEventListener("input", (event) => select(event.target.value));
-  byId("home").addEventListener("click", () => stage.home());
   for (const [id, by] of [["back", -1], ["next", 1]]) {
     byId(id)?.addEventListener("click", () => {
       byId("step").value = (Number(byId("step").value) + by + lastStep + 1) % (lastStep + 1);
       update();
     });
   }
-  for (const link of document.querySelectorAll("[data-part]")) {
-    link.href = "#viewer";
-    link.addEventListener("click", () => {
-      document.querySelector("[name=rival]")?.click();
-      select(link.dataset.part);
-    });
-  }
-
-  // The wheel scrolls the page until the view has been clicked.
-  const canvas = stage.canvas;
-  byId("stage").addEventListener("wheel", (event) => {
-    if (document.activeElement !== canvas && !event.ctrlKey) event.stopPropagation();
-  }, { capture: true, passive: true });
-  let pressed = null;
-  canvas.addEventListener("pointerdown", (event) => {
-    pressed = event.isPrimary && !event.button ? event : null;
-    canvas.focus({ preventScroll: true });
+  onLinks("part", (id) => {
+    document.querySelector("[name=rival]")?.click();
+    select(id);
   });
-  canvas.addEventListener("pointerup", ({ clientX: x, clientY: y }) => {
-    if (pressed && Math.hypot(x - pressed.clientX, y - pressed.clientY) < 6) select(stage.pick(x, y)?.id ?? "");
-  });
+  onPick(stage, (hit) => select(hit?.object.userData.part.id ?? ""));
   update();
 }
 
-// Without WebGL the still picture stays.
-if (document.createElement("canvas").getContext("webgl2")) {
-  const data = JSON.parse(byId("data").textContent);
-  byId("viewer").hidden = false;
-  byId("still").className = "replaced";
-  start(data, new Stage(byId("canvas"), data));
-}
+launch(start);

@@ -99,14 +99,13 @@ class Stage {
     this.plane.constant = axis ? -sign * (min[axis] + share * (max[axis] - min[axis])) : 1e4;
   }
 
-  /** The part under a point of the window. */
+  /** Where the ray through a point of the window first meets a part. */
   pick(x, y) {
     const box = this.canvas.getBoundingClientRect();
     const caster = new THREE.Raycaster();
     caster.setFromCamera(new THREE.Vector2(2 * (x - box.left) / box.width - 1, 1 - 2 * (y - box.top) / box.height), this.camera);
     const meshes = (this.shown?.children ?? []).filter((mesh) => mesh.visible && mesh.userData.part);
-    const hit = caster.intersectObjects(meshes, false).find(({ point }) => this.plane.distanceToPoint(point) >= 0);
-    return hit?.object.userData.part;
+    return caster.intersectObjects(meshes, false).find(({ point }) => this.plane.distanceToPoint(point) >= 0);
   }
 
   /** Looks from the south-east, from just far enough to hold the whole model. */
