@@ -10,12 +10,13 @@ from scipy.spatial import cKDTree
 
 from kupol.arrays import Array, one_per_voxel
 from kupol.citymodels.surfaces import plane_axes
+from kupol.geometry.planes import normals_at
 from kupol_deviation.kernels import tally_cylinders
 from kupol_deviation.prisms import grid_of, rectangles, spans
 
 CORE_M, MOST_CORES = 0.15, 250_000
 """The spacing of the core points, which grows until a survey has no more than so many."""
-NORMAL_POINTS, AREA_POINTS, BATCH = 24, 12, 50_000
+NORMAL_POINTS, AREA_POINTS = 24, 12
 LEAST_POINTS = 4
 """In a cylinder. Fewer say nothing of their own scatter."""
 Z_95 = 1.96
@@ -50,11 +51,7 @@ def cores_of(points: Array) -> Cores:
     while len(cores) > MOST_CORES:
         size *= max(1.1, np.sqrt(len(cores) / MOST_CORES))
         cores = points[one_per_voxel(points, size)]
-    tree, normals = cKDTree(points, balanced_tree=False), np.empty_like(cores)
-    for at in range(0, len(cores), BATCH):
-        near = points[tree.query(cores[at : at + BATCH], min(NORMAL_POINTS, len(points)))[1]]
-        near -= near.mean(1, keepdims=True)
-        normals[at : at + BATCH] = np.linalg.eigh(near.transpose(0, 2, 1) @ near)[1][:, :, 0]
+    normals = normals_at(points, cores, NORMAL_POINTS)
     reach = cKDTree(cores).query(cores, [min(AREA_POINTS + 1, len(cores))])[0][:, 0]
     areas = np.pi * reach**2 / (AREA_POINTS + 0.5)
     # A stray point is far from its neighbours, and still stands for no surface.

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 
 from kupol.arrays import Array
 from kupol.citymodels.model import Model
-from kupol.export.labelled import open_laz, write_rows
+from kupol.export.labelled import laz_writer, write_rows
 from kupol.export.records import rounded
 from kupol.export.report.scene import MOST_POINTS
 from kupol_deviation.facets import OPENING, PAINT, Facets
@@ -27,7 +27,7 @@ def write_points(
     path: Path, origin: Array, crs: str | None, points: Array, fields: Mapping[str, Array]
 ) -> None:
     extra = [laspy.ExtraBytesParams(name, values.dtype) for name, values in fields.items()]
-    with open_laz(path, origin, crs, extra) as writer:
+    with laz_writer(path, origin, crs, extra) as writer:
         write_rows(writer, points + origin, fields)
 
 
@@ -54,7 +54,7 @@ class Pool:
             laspy.ExtraBytesParams("facet", "u4", "label in facets.csv; 0 for none"),
             laspy.ExtraBytesParams("role", "u1", "1 surface 2 obstruction 3 off"),
         ]
-        self.writer = open_laz(path, model.origin, model.crs, extra)
+        self.writer = laz_writer(path, model.origin, model.crs, extra)
 
     def watch(self, chunk: Chunk, kinds: Array, facets: Facets) -> None:
         # Whole millimetres, like the coordinates: finer digits would double the file.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from kupol.export import stored
 from kupol.export.building import buildings_of
-from kupol.export.model_files import FindScans, model_files
+from kupol.export.part_files import FindScans, part_files
 from kupol.export.report.church import church_report
 from kupol.export.result import publish_result
 from kupol.export.stl import stl_bytes
@@ -26,7 +26,7 @@ def write_results(
         record["warnings"].append(apart)
     files = {
         **church_report(record, [building, *rivals], cloud, lost),
-        **model_files(building, record, scans),
+        **part_files(building, record, scans),
     }
     for own, rival in zip(record["rivals"], rivals, strict=True):
         files[own["model"]] = stl_bytes(rival.skin)

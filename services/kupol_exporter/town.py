@@ -8,7 +8,7 @@ import numpy as np
 
 from kupol.errors import InputError
 from kupol.export.building import buildings_of
-from kupol.export.model_files import FindScans, model_files
+from kupol.export.part_files import FindScans, part_files
 from kupol.export.report.model import model_report
 from kupol.export.result import publish_result
 from kupol.export.table import csv_bytes
@@ -32,7 +32,7 @@ def write_town(
     rmse = float(np.median(errors)) if errors else None
     files = {
         **model_report(record, [whole], points, heading, rmse=rmse),
-        **model_files(whole, record, scans, usual=["cityjson"]),
+        **part_files(whole, record, scans, usual=["cityjson"]),
         "buildings.csv": csv_bytes(COLUMNS, record["buildings"]),
     }
     return publish_result(record, files, folder)

@@ -8,7 +8,7 @@ import numpy as np
 
 from kupol.arrays import Array, at_most
 from kupol.export.building import buildings_of
-from kupol.export.model_files import FindScans, model_files
+from kupol.export.part_files import FindScans, part_files
 from kupol.export.report.model import model_report
 from kupol.export.report.scene import MOST_POINTS
 from kupol.export.result import publish_result
@@ -43,7 +43,7 @@ def write_roof(roof: Roof, points: Array, folder: Path, scans: FindScans = tuple
     heading = f"Roof frame, {len(roof.beams)} timbers"
     files = {
         **model_report(record, [building], points, heading, captions=CAPTIONS),
-        **model_files(building, record, scans, usual=["ifc", "dxf"]),
+        **part_files(building, record, scans, usual=["ifc", "dxf"]),
         "beams.csv": records.schedule_csv(record),
         "frame.py": Path(pynite.__file__).read_bytes(),
     }

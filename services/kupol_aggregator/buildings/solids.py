@@ -13,12 +13,11 @@ from scipy.cluster.hierarchy import DisjointSet
 from kupol.arrays import Array
 from kupol.errors import KupolError
 from kupol.export.polygons import polygons_of
-from kupol.export.sealing import GRID_M, sealed_bodies
+from kupol.export.sealing import SWELL_M, sealed_bodies
 from kupol.model.solid import Skin
 from kupol.model.town import Corner
 from kupol_aggregator.buildings.outlines import Polygon, polygons_in
 
-SWELL_M = 0.4 * GRID_M  # pieces grow by this, so that those which touch fuse
 SWELLS_M = (SWELL_M, 0.007, 0.02)  # the wider ones part pieces that meet in a single line
 SNAP_M = 0.001  # validators of city models take nearer vertices for one
 PLINTH_M = 0.1  # a plane that would dive under the floor stops here

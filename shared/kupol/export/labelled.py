@@ -33,7 +33,7 @@ def write_labelled(building: Building, chunks: Iterable[Array], path: Path) -> N
         laspy.ExtraBytesParams("distance", "f4", "metres; positive outside"),
     ]
     statuses = np.array([*(STATUSES.index(part.status) + 1 for part in building.parts), 0])
-    with open_laz(path, building.origin, building.crs, extra) as writer:
+    with laz_writer(path, building.origin, building.crs, extra) as writer:
         for points in chunks:
             owners, distances = nearest_parts(building.parts, points - building.origin)
             near = (owners >= 0) & (np.abs(distances) <= ON_MODEL_M)
@@ -61,7 +61,7 @@ def write_rows(writer: laspy.LasWriter, points: Array, fields: Mapping[str, Arra
     writer.write_points(rows)
 
 
-def open_laz(
+def laz_writer(
     path: Path, origin: Array, crs: str | None, extra: Sequence[laspy.ExtraBytesParams]
 ) -> laspy.LasWriter:
     return laspy.open(path, "w", header=las_header(origin, crs, extra), do_compress=True)

@@ -22,14 +22,14 @@ DETAIL_M = 0.002
 
 MAX_TRIANGLES = 40_000
 
-_SWELL_M = 0.4 * GRID_M
+SWELL_M = 0.4 * GRID_M
 """Lofts grow by this much, so that faces which touch fuse. Rounding takes it back."""
 
 _DUST_M3 = 1e-5
 """A smaller body is a chip of the union's arithmetic: a cube of 2 cm."""
 
 
-def fused(lofts: Sequence[Loft], swell_m: float = _SWELL_M) -> Manifold:
+def fused(lofts: Sequence[Loft], swell_m: float = SWELL_M) -> Manifold:
     """The union of some lofts, with no crack where two of them merely touch."""
     pieces = []
     for loft in lofts:

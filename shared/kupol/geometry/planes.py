@@ -7,14 +7,18 @@ from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
 
+_BATCH = 20_000
+"""Places at a time, which bounds the memory that their neighbours take."""
+
 
 def normals_at(points: Array, places: Array, neighbours: int = 10) -> Array:
     """At each of the places, the normal of the points nearest to it, of either sign."""
-    if not len(places):
-        return np.zeros((0, 3))
-    ranks = range(1, min(neighbours, len(points)) + 1)
-    near = cKDTree(points, balanced_tree=False).query(places, ranks)[1]
-    return fit_planes(np.ascontiguousarray(points.T), near)[0]
+    tree, columns = cKDTree(points, balanced_tree=False), np.ascontiguousarray(points.T)
+    ranks, normals = range(1, min(neighbours, len(points)) + 1), np.empty((len(places), 3))
+    for at in range(0, len(places), _BATCH):
+        near = tree.query(places[at : at + _BATCH], ranks)[1]
+        normals[at : at + _BATCH] = fit_planes(columns, near)[0]
+    return normals
 
 
 def fit_planes(columns: Array, index: Array) -> tuple[Array, Array]:

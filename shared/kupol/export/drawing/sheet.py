@@ -75,6 +75,7 @@ def _roof_sheet(hand: Draughtsman) -> Sheet:
     least = 1000 * ((hand.high - hand.low)[:2] / (room_mm - margins)).max()
     scale = next((one for one in SCALES if one >= least), SCALES[-1])
     plan = hand.roof_plan(mm := scale / 1000)
+    plan.dimensions.clear()  # A chain across unrelated houses would measure nothing.
     _mark_origin(plan, mm)
     x, y = (room_mm * mm - plan.size) / 2 - plan.bounds[:2]
     return Sheet(

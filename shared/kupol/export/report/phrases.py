@@ -29,6 +29,8 @@ def dimensions(part: Part) -> list[tuple[str, str, str]]:
 def _figure(measure: Measure, unit: str) -> str:
     if not unit and measure.value == round(measure.value):
         return f"{measure.value:.0f}"
+    if unit == "m³":
+        return f"{number(measure.value)}\u00a0{unit}"
     digits = 2 if measure.source in ("measured", "set") and unit != "°" else 1
     digits += digits == 1 and unit != "°" and abs(measure.value) < 2
     unit = f"\u00a0{unit}" if unit.startswith("m") else unit

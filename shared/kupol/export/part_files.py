@@ -22,7 +22,7 @@ FindScans = Callable[[], Sequence[Path]]
 """Gives the survey's files. Only the format `laz` asks, since in a cluster they must be fetched."""
 
 
-def model_files(
+def part_files(
     building: Building, record: Record, scans: FindScans, usual: Sequence[str] = ()
 ) -> dict[str, Content]:
     """The meshes, the table, the job's `usual` formats and those in its options.
