@@ -10,7 +10,8 @@ from kupol.canon.catalogue import parse_catalogue
 from kupol.canon.net import load_canon
 from kupol.cli.canon import register
 from kupol.errors import InputError
-from kupol.export.stored import result_bytes, result_record
+from kupol.export.result import publish_result
+from kupol.export.stored import result_record
 from kupol.model.parts import Measure
 
 
@@ -55,7 +56,7 @@ def test_check_lists_all_faults(tmp_path):
 
 
 def test_adding_to_a_new_catalogue_starts_from_the_built_in_one(tmp_path, perfect):
-    (tmp_path / "result.json").write_bytes(result_bytes(result_record(perfect("five_domes")), []))
+    publish_result(result_record(perfect("five_domes")), {}, tmp_path)
     path = tmp_path / "own.csv"
     run = canon("add", tmp_path, "--catalogue", path, "--name", "=Ours", "--epoch", "1650")
     assert run.exit_code == 0, run.exception
