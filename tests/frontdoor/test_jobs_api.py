@@ -125,6 +125,13 @@ def test_an_unknown_job_is_not_found(rig, job_id):
             call(job_id)
 
 
+def test_a_job_is_listed_even_while_a_stage_is_changing_it(rig):
+    rig.open_door()
+    for number in range(60):
+        job_id = rig.submit(str(number))
+        assert rig.client.jobs(limit=1)[0].id == job_id
+
+
 def test_jobs_are_listed_newest_first_and_by_state(rig):
     rig.open_door()
     assert rig.client.jobs() == []

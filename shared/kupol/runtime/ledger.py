@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 from nats.js import errors
 
@@ -96,14 +97,20 @@ class Ledger:
 
     async def all(self) -> list[Job]:
         async def read() -> list[Job]:
-            watcher = await self._bus.buckets[JOBS_BUCKET].watchall(ignore_deletes=True)
-            jobs = {}
+            bucket = self._bus.buckets[JOBS_BUCKET]
+            stream = await self._bus.js.stream_info(f"KV_{JOBS_BUCKET}", subjects_filter=">")
+            watcher, values = await bucket.watchall(), {}
             try:
                 while entry := await watcher.updates(timeout=REQUEST_S):
-                    jobs[entry.key] = Job.FromString(entry.value or b"")
+                    values[entry.key] = entry.value
             finally:
                 await watcher.stop()
-            return list(jobs.values())
+            # A watcher can say that it has caught up before it has seen a key that is changing.
+            keys = {subject.rpartition(".")[2] for subject in stream.state.subjects or ()}
+            for key in keys - set(values):
+                with suppress(errors.KeyNotFoundError):
+                    values[key] = (await bucket.get(key)).value
+            return [Job.FromString(value) for value in values.values() if value]
 
         return await self._bus.persist(read)
 
