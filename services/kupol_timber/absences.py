@@ -13,7 +13,9 @@ from kupol_timber.index import Points
 
 SAME_M = 0.3  # between the axes of one member in two trusses
 LEAST_SEAT_POINTS = 6
-NEIGHBOURS = 6  # trusses either way that set the pattern: two periods of the longest
+PERIODS = (1, 2, 3, 4, 5)  # principal trusses may be every second, or as few as every fifth
+NEIGHBOURS = 6  # trusses either way that set the pattern, or two periods if that is more
+CUT_SHORT = 0.8  # of a full rafter's length: a shorter one ends on a hip or a valley
 USUAL = 0.75  # more than this share of like trusses must have a member for it to be expected
 
 
@@ -24,23 +26,25 @@ def find_absences(beams: list[Beam], axis_deg: float, points: Points) -> list[Ab
     ridge = turn([1.0, 0.0, 0.0], axis_deg)
     places = [float(np.median([beam.middle @ ridge for beam in truss])) for truss in trusses]
     found: list[Absence] = []
+    lengths = [[one.length for one in truss if one.role == "rafter"] or [0] for truss in trusses]
     for here, name in enumerate(names):
         known = [beam for beam in beams if abs(beam.middle @ ridge - places[here]) < 2 * SAME_M]
-        for there in sorted(range(len(names)), key=lambda other: abs(other - here))[
-            1 : NEIGHBOURS + 1
-        ]:
+        near = [other for other in range(len(names)) if 0 < abs(other - here) <= 2 * PERIODS[-1]]
+        for there in sorted(near, key=lambda other: abs(other - here)):
+            if 0 < min(lengths[here]) < CUT_SHORT * min(lengths[there]):
+                continue
             for twin in trusses[there]:
                 wanted = twin.placed(0, (places[here] - places[there]) * ridge)
                 if _holds(known, wanted):
                     continue
-                having = [
-                    _holds(truss, twin.placed(0, (place - places[there]) * ridge))
-                    if abs(other - here) <= NEIGHBOURS
-                    else False
-                    for other, (truss, place) in enumerate(zip(trusses, places, strict=True))
-                ]
-                if _expected(having, here):
-                    known.append(wanted)
+                known.append(wanted)
+                having = {
+                    other - here: _holds(
+                        trusses[other], twin.placed(0, (places[other] - places[there]) * ridge)
+                    )
+                    for other in near
+                }
+                if _expected(having):
                     ghost = replace(wanted, id=f"a{len(found) + 1}", truss=name, bow=np.zeros(2))
                     unseen = replace(ghost, faces=(False,) * 4, points=0, visible_share=0.0)
                     found.append(Absence(unseen, *_verdict(ghost, twin, points)))
@@ -56,13 +60,13 @@ def _holds(beams: list[Beam], wanted: Beam) -> bool:
     return False
 
 
-def _expected(having: list[bool], here: int) -> bool:
-    """Principal trusses may be every second or third, so the pattern's own period is used."""
-    near = [k for k in range(len(having)) if 0 < abs(k - here) <= NEIGHBOURS]
-    for period in (1, 2, 3):
-        peers = [k for k in near if (k - here) % period == 0]
-        others = [having[k] for k in near if (k - here) % period]
-        enough = len(peers) > 2 or (len(peers) == 2 and peers[0] < here < peers[1])
+def _expected(having: dict[int, bool]) -> bool:
+    """Whether the trusses so many places away have a member at one period, and at no other."""
+    for period in PERIODS:
+        near = [k for k in having if abs(k) <= max(NEIGHBOURS, 2 * period)]
+        peers = [k for k in near if k % period == 0]
+        others = [having[k] for k in near if k % period]
+        enough = len(peers) > 2 or (len(peers) == 2 and peers[0] < 0 < peers[1])
         usual = sum(having[k] for k in peers) > USUAL * len(peers)
         if enough and usual and sum(others) < (1 - USUAL) * max(len(others), 1):
             return True

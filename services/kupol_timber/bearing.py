@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from kupol.arrays import Array
@@ -11,6 +9,7 @@ from kupol.model.beams import Beam
 from kupol_timber.index import Points
 
 STRIP_M = 0.3  # beside a beam, in which the sheet is measured
+LEAST_SPREAD_M = 0.03  # across that strip, one sigma: a wall beside the beam has less
 BATTEN_M = 0.04  # the narrowest
 GAUGES_M = (0.15, 0.6)  # between battens
 CHANCE = 4.0  # standard errors: a ripple this strong is no accident
@@ -26,13 +25,10 @@ def against_sheet(beam: Beam, everything: Points) -> Beam:
         beside = np.abs(own[:, 2 - axis]) - beam.half[1 - axis]
         chosen = (beside > band) & (np.abs(depth - 0.04) < 0.14)
         flanks = (chosen & (own[:, 2 - axis] * side > 0) for side in (-1, 1))
-        levels = [_level(beam, own[flank, 0], depth[flank], band) for flank in flanks]
+        wide = (one for one in flanks if one.any() and beside[one].std() > LEAST_SPREAD_M)
+        levels = [_level(beam, own[flank, 0], depth[flank], band) for flank in wide]
         if levels := [one for one in levels if -0.04 < one < 1.5 * band + 0.01]:
-            level = float(np.mean(levels))
-            shift, size = sign * level / 2 * beam.axes[1 + axis], 2 * beam.half
-            size[axis] += level
-            moved = replace(beam, start=beam.start + shift, end=beam.end + shift, up=beam.axes[2])
-            beam = replace(moved, width=size[0], height=size[1])
+            beam = beam.grown(int(face), float(np.mean(levels)))
     return beam
 
 

@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import islice
+
+import numpy as np
 
 from kupol.arrays import Array
 from kupol.model.beams import Beam
-from kupol_timber.finishing import describe, join_pieces, measure
+from kupol_timber.burial import behind_strip, unbury
+from kupol_timber.ends import close_ends
+from kupol_timber.finishing import describe, join_pieces, measure, trim, without_rivals
 from kupol_timber.index import Points
-from kupol_timber.joints import close_ends, find_joints
-from kupol_timber.sheets import noise_of, on_sheets
-from kupol_timber.tracing import trace_beams
+from kupol_timber.joints import meetings
+from kupol_timber.seeds import seeds_of
+from kupol_timber.sheets import LEAST_NOISE_M, noise_of, on_sheets
+from kupol_timber.stacks import unstack
+from kupol_timber.tracing import is_timber, trace_beams
 
 LEAST_POINTS = 200
-LOOSE_M = (0.33, 2.0)  # a thicker or shorter piece that touches no timber is a duct, or a crate
+REACHES_M = (0.6, 0.35)  # either side of a seed: enough for a direction; then, for a knee brace
+STRIP_JOINTS = 3  # a lone face is a timber's if this many others bear on it
+TRIAL_BEAMS, TRIAL_SEEDS = 5, 150  # enough to show the scatter about their faces
+CORNERED = 0.85  # where that is a smaller share of the first guess, the guess was made on corners
+LOOSE_M = 2.0  # a shorter piece that touches no timber is none
+LOOSE_SIDE_M, LOOSE_SLENDERNESS = (
+    0.42,
+    8,
+)  # nor is a stouter one, unless it spans between two joints
 
 
 def find_beams(
@@ -22,22 +37,84 @@ def find_beams(
     """The timbers among (N, 3) points, as yet unnamed, and all the points with their index."""
     if len(xyz) < LEAST_POINTS:
         return [], Points(xyz, 0.0)
-    noise = noise_of(xyz)
-    aside = on_sheets(xyz, noise)
-    frame, everything = Points(xyz[~aside], noise), Points(xyz, noise)
-    if len(frame) < LEAST_POINTS:
-        return [], everything
-    pieces = trace_beams(frame, progress)
-    beams = measure(join_pieces(pieces, frame), frame, everything)
-    # A short piece's direction is only now good enough to show what it continues.
-    beams = measure(join_pieces(beams, frame), frame, everything, set(beams))
+    frame = _frame_points(xyz)
+    everything = Points(xyz, frame.noise)
+    beams = _search(frame, everything, progress) if len(frame) >= LEAST_POINTS else []
     if not beams:
         return [], everything
-    beams = close_ends(beams)
-    joined = {index for joint in find_joints(beams) for index in joint.beams}
-    kept = [beam for index, beam in enumerate(beams) if index in joined or _stands_alone(beam)]
-    return [describe(beam, frame) for beam in kept], everything
+    beams = close_ends(unbury(trim(beams, frame), everything))
+    beams = _belonging(without_rivals(beams, frame))
+    return [describe(beam, frame) for beam in beams], everything
 
 
-def _stands_alone(beam: Beam) -> bool:
-    return max(beam.width, beam.height) < LOOSE_M[0] and beam.length > LOOSE_M[1]
+def _frame_points(xyz: Array) -> Points:
+    """The points that are on no sheet, with their scatter."""
+    noise = noise_of(xyz)
+    rest = xyz[~on_sheets(xyz, noise)]
+    if len(rest) < max(LEAST_POINTS, len(xyz) / 2):  # then it was judged on sheets
+        return Points(rest, noise)
+    finer = _scatter_on_timbers(Points(rest, noise / 2))
+    if finer < CORNERED * noise:
+        return Points(xyz[~on_sheets(xyz, finer)], finer)
+    return Points(rest, noise)
+
+
+def _scatter_on_timbers(points: Points) -> float:
+    """One sigma, with a tenth added for the faces that scatter most. Infinite if none is found."""
+    seeds, free = seeds_of(points)[:TRIAL_SEEDS], np.ones(len(points), bool)
+    trial = filter(is_timber, trace_beams(points, seeds, free, REACHES_M[0], lambda share: None))
+    spreads = [
+        np.quantile(np.abs(beam.outside(points.about(beam, 2 * points.band)[1])), 0.68)
+        for beam in islice(trial, TRIAL_BEAMS)
+    ]
+    return max(1.1 * float(np.median(spreads)), LEAST_NOISE_M) if spreads else np.inf
+
+
+def _search(frame: Points, everything: Points, progress: Callable[[float], None]) -> list[Beam]:
+    """Short timbers stand out only once the long ones about them are measured and taken away."""
+    beams: list[Beam] = []
+    strips: list[Beam] = []
+    seeds, free = seeds_of(frame), np.ones(len(frame), bool)
+    for turn, reach in enumerate(REACHES_M):
+
+        def tell(share: float, turn: int = turn) -> None:
+            progress((turn + share) / len(REACHES_M))
+
+        found = list(trace_beams(frame, seeds, free, reach, tell))
+        strips += [piece for piece in found if not is_timber(piece)]
+        beams = _settled([*beams, *filter(is_timber, found)], frame, everything, beams)
+        free[:] = True
+        for beam in beams:
+            free[frame.about(beam, 1.5 * frame.band, 0.05)[0]] = False
+    beams = [part for beam in beams for part in unstack(beam, frame)]
+    # A short piece's direction is only now good enough to show what it continues.
+    beams = _settled(beams, frame, everything, beams)
+    for strip in sorted(strips, key=lambda strip: -strip.points):
+        index = frame.about(strip, frame.band)[0]
+        if free[index].mean() > 0.7 and (behind := behind_strip(strip, frame, everything)):
+            beams.append(behind)
+            free[index] = False
+    return beams
+
+
+def _settled(pieces: list[Beam], frame: Points, everything: Points, done: list[Beam]) -> list[Beam]:
+    return measure(join_pieces(pieces, frame), frame, everything, set(done))
+
+
+def _belonging(beams: list[Beam]) -> list[Beam]:
+    """Without the ducts, crates and cables, which are stout or short and are no part of a frame."""
+    places: list[list[float]] = [[] for _ in beams]
+    for joint in meetings(beams, 0.0):
+        for index, along in zip(joint.beams, joint.along, strict=True):
+            places[index].append(along)
+    kept = [beam for beam, along in zip(beams, places, strict=True) if _belongs(beam, along)]
+    return _belonging(kept) if 0 < len(kept) < len(beams) else kept
+
+
+def _belongs(beam: Beam, joints: list[float]) -> bool:
+    if sum(beam.faces) == 1:
+        return len(joints) >= STRIP_JOINTS
+    thick = max(beam.width, beam.height)
+    spans = bool(joints) and max(joints) - min(joints) > min(beam.length / 2, LOOSE_M)
+    slender = thick < LOOSE_SIDE_M and beam.length > LOOSE_SLENDERNESS * thick
+    return spans or (slender and (bool(joints) or beam.length > LOOSE_M))

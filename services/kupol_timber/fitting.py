@@ -14,6 +14,7 @@ GRAZED = 0.04  # the least density of a face that counts as seen, over its neigh
 FACING = 0.2  # the same for a quarter of a log's girth
 BOWED_FROM_M = 2.5  # a shorter timber's bow is less than its faces' own unevenness
 EDGE_WINDOW_M = 0.08
+THINNED = 0.35  # of a face's mean density: where it has less, the face has already ended
 LEAST_POINTS = 10  # on a side, as in the source method
 _THINNEST_M = 0.02
 _SIGNS = np.array([-1.0, 1.0, -1.0, 1.0])
@@ -53,13 +54,26 @@ def _rectangle_step(beam: Beam, own: Array, noise: float) -> Beam:
     core = np.maximum(breadth - band, breadth / 3)
     on = near & (beside < core)
     beyond = (gaps > band) & (gaps < 2 * band) & (beside < core)
-    seen = _seen(on.sum(0), beyond.sum(0), core, breadth, noise)
-    rows, face = np.nonzero((np.abs(gaps) < 1.5 * band) & (beside < core) & seen)
+    within = ((np.abs(gaps + 2 * band) < band) & (beside < core)).sum(0)
+    spilt = np.where(half[[0, 0, 1, 1]] > 2 * band, within / 2 + 1, np.inf)
+    seen = _seen(on.sum(0), beyond.sum(0), spilt, core, breadth, noise)
+    nearer = gaps > -half[[0, 0, 1, 1]]  # than to the opposite face
+    rows, face = np.nonzero((np.abs(gaps) < 1.5 * band) & (beside < core) & seen & nearer)
     upright, sign = face >= 2, _SIGNS[face]
     normals = np.c_[sign * ~upright, sign * upright]
     twist = normals[:, 1] * own[rows, 1] - normals[:, 0] * own[rows, 2]
     design = np.c_[_bending(beam, own[rows, 0], normals), twist, np.eye(4)[face]]
-    step = _solve(design, gaps[rows, face], band)
+    misses = gaps[rows, face]
+    for axis in np.flatnonzero(~seen.reshape(2, 2).any(1)):
+        # With neither face seen, only the middle of the flanks shows the tilt this way.
+        flank = own[(near & seen).any(1)]
+        weight = band / (2 * half[axis] + band)
+        more = np.zeros((len(flank), 9))
+        more[:, axis] = 2 * flank[:, 0] / beam.length - 1
+        more[:, 5 + 2 * axis] = 1
+        design = np.r_[design, weight * more]
+        misses = np.r_[misses, weight * flank[:, 1 + axis]]
+    step = _solve(design, misses, band)
     moves = step[5:]
     for hidden in np.flatnonzero(~seen):
         flanks = slice(2, 4) if hidden < 2 else slice(0, 2)
@@ -70,11 +84,17 @@ def _rectangle_step(beam: Beam, own: Array, noise: float) -> Beam:
     return replace(beam, width=width, height=height, faces=tuple(seen.tolist()))
 
 
-def _seen(counts: Array, beyond: Array, core: Array, breadth: Array, noise: float) -> Array:
-    """Which faces have more points than their neighbours' scatter and the clutter would give."""
+def _seen(
+    counts: Array, beyond: Array, spilt: Array, core: Array, breadth: Array, noise: float
+) -> Array:
+    """Which faces have more points than their neighbours' scatter and the clutter would give.
+
+    That scatter is the lesser of what the noise predicts, and of what is `spilt` further in.
+    """
     per_m = counts / (2 * core)
     neighbours = np.repeat([per_m[2:].sum(), per_m[:2].sum()], 2)
-    spilt = neighbours * (2 * noise + 0.008) * ndtr((core - breadth) / (1.2 * noise + 0.002))
+    predicted = neighbours * (2 * noise + 0.008) * ndtr((core - breadth) / (1.2 * noise + 0.002))
+    spilt = np.minimum(spilt, predicted)
     chance = np.maximum(2.5 * spilt, GRAZED * neighbours * 2 * core) + 2 * beyond
     return np.asarray(counts >= LEAST_POINTS / 2 + chance)
 
@@ -84,6 +104,9 @@ def _edge(gaps: Array, size: float, band: float) -> float:
     # The opposite face may be far denser, and its scatter must stay out of the window.
     window = min(EDGE_WINDOW_M, max(size - 1.3 * band, 0.2 * size))
     inside = np.sort(gaps[(gaps > -window) & (gaps < band + 0.01)]) + window
+    flank = gaps[(gaps > 1.3 * band - size) & (gaps < 0)]
+    if len(flank) >= LEAST_POINTS and len(inside) * size < THINNED * len(flank) * window:
+        return float(np.quantile(flank, 0.9))
     if len(inside) < LEAST_POINTS / 2:
         return -window / 2
     return float(inside[int(0.7 * len(inside))] / 0.7 - window)

@@ -10,7 +10,7 @@ import numpy as np
 from kupol.arrays import Array, turn
 from kupol.errors import InputError
 from kupol.model.beams import Beam
-from kupol.model.frames import Bar, Frame, Joint
+from kupol.model.frames import Bar, Frame, Joint, Roof
 from kupol.model.timber_options import TimberOptions
 
 SAME_STATION_M = 0.15  # joints nearer than this along one timber share a node
@@ -18,8 +18,10 @@ CONCENTRIC_M = 0.04  # axes that pass nearer than this share a node, and others 
 LONGEST_BAR_M = 1.5  # so that the nodes show the deflection between joints
 HINGE_M = 0.05
 FOOT_M = 0.7  # above the lowest timber, up to which a free end stands on masonry
+OVERHANG_M = 1.0  # of a tie beam beyond its wall plate; eaves may be twice as long
 SUPPORT_REACH_M = 1.0  # from a point that the user gives to its node
 IN_LINE_M = 0.5  # supports within a strip this wide cannot stop a frame from toppling
+_BEARERS = ("tie_beam", "wall_plate")
 
 
 def build_frame(
@@ -51,6 +53,25 @@ def build_frame(
         ),
         {new[node]: supports[node] for node in sorted(supports)},
     )
+
+
+def free_ends(roof: Roof) -> list[int]:
+    """The timbers that run on far past their last joint or support."""
+    held: list[list[float]] = [[] for _ in roof.beams]
+    for joint in roof.joints:
+        for index, along in zip(joint.beams, joint.along, strict=True):
+            held[index].append(along)
+    for bar in roof.frame.bars:
+        if bar.beam is not None and (nodes := [n for n in bar.nodes if n in roof.frame.supports]):
+            held[bar.beam] += roof.beams[bar.beam].own(roof.frame.nodes[nodes])[:, 0].tolist()
+    return [
+        index
+        for index, (beam, places) in enumerate(zip(roof.beams, held, strict=True))
+        if places
+        and beam.role != "wall_plate"
+        and max(min(places), beam.length - max(places))
+        > min(beam.length / 2, OVERHANG_M * (2 if beam.role in ("rafter", "purlin") else 1))
+    ]
 
 
 def _graph(
@@ -134,10 +155,10 @@ def _bearings(
     beams: list[Beam], joints: list[Joint], chains: list[list[int]], jointed: set[int]
 ) -> set[int]:
     """Wall plates bear at their joints; tie beams and low feet bear where they meet no plate."""
-    met: list[list[tuple[float, str]]] = [[] for _ in beams]
+    met: list[list[tuple[float, Beam]]] = [[] for _ in beams]
     for joint in joints:
         for mine in (0, 1):
-            met[joint.beams[mine]].append((joint.along[mine], beams[joint.beams[1 - mine]].role))
+            met[joint.beams[mine]].append((joint.along[mine], beams[joint.beams[1 - mine]]))
     lowest = float(np.quantile([beam.start[2] for beam in beams], 0.1))
     held = set()
     for beam, chain, meets in zip(beams, chains, met, strict=True):
@@ -145,12 +166,12 @@ def _bearings(
             held |= set(chain) & jointed
         elif beam.role == "tie_beam" and meets:
             for tip, run in ((0.0, chain), (beam.length, chain[::-1])):
-                near = {role for along, role in meets if abs(along - tip) < 1.0}
+                near = {other.role for along, other in meets if abs(along - tip) < OVERHANG_M}
                 if "wall_plate" not in near:
                     held.add(next((n for n in run[:2] if near and n in jointed), run[0]))
-        elif beam.role in ("rafter", "post") and beam.start[2] < lowest + FOOT_M:
-            near = {role for along, role in meets if along < 1.0}
-            if meets and not near & {"tie_beam", "wall_plate"}:
+        elif beam.role in ("rafter", "post") and beam.start[2] < lowest + FOOT_M and meets:
+            reach = 2 * OVERHANG_M if beam.role == "rafter" else OVERHANG_M
+            if not any(along < reach and other.role in _BEARERS for along, other in meets):
                 held.add(chain[0])
     return held
 

@@ -1,7 +1,8 @@
-"""Finds where timbers meet, and carries their ends, which no scanner sees, into the joints."""
+"""Finds where timbers meet: where they cross, and where they lie along each other."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,43 +11,15 @@ from kupol.model.beams import Beam, cross, unit
 from kupol.model.frames import Joint
 
 TOUCH_M = 0.04  # faces that are nearer than this bear on each other
-HIDDEN_END_M = 0.45  # how far short of another timber's face a traced end may stop
-SHADOWED_END_M = 1.2  # the same, if it points straight at the other's axis
+BUTTED_M = 0.3  # timbers in one line whose ends are nearer than this meet end to end
+LEAST_SIN = 0.3  # timbers that meet more sharply are cut back, and overlap no further
 PARALLEL_SIN = 0.17  # timbers within 10 degrees have no one point where they meet
-
-
-def close_ends(beams: list[Beam]) -> list[Beam]:
-    """Move each end that is in another timber, or just short of it, to where their axes meet."""
-    offers: dict[tuple[int, int], list[tuple[float, float]]] = {}
-    for joint in _meetings(beams, SHADOWED_END_M):
-        for mine, other in ((0, 1), (1, 0)):
-            beam, host = beams[joint.beams[mine]], beams[joint.beams[other]]
-            along = joint.along[mine]
-            end = int(along > beam.length / 2)
-            short = along - beam.length if end else -along
-            depth = _depth(beam, host)
-            # A timber that only lies on another may well run past it.
-            housed = joint.eccentricity_m < 0.6 * max(*beam.half, *host.half)
-            beyond = max(-joint.along[other], joint.along[other] - host.length)
-            if max(short - depth, beyond - _depth(host, beam)) > HIDDEN_END_M:
-                apex = end == 1 and joint.along[other] > host.length / 2 and _is_ridge(beam, host)
-                if not (housed and short < beam.length and (beyond < 0 or apex)):
-                    continue
-            if short > (-depth - 0.03 if housed else 0):
-                rank = max(short - depth, 0) + joint.eccentricity_m - 0.1 * short
-                offers.setdefault((joint.beams[mine], end), []).append((rank, along))
-    closed = []
-    for index, beam in enumerate(beams):
-        first = min(offers.get((index, 0), [(0.0, 0.0)]))[1]
-        last = min(offers.get((index, 1), [(0.0, beam.length)]))[1]
-        closed.append(beam.cut(first, last) if last - first > beam.length / 2 else beam)
-    return closed
 
 
 def find_joints(beams: list[Beam]) -> list[Joint]:
     """Every pair of timbers that touch, with the places on their axes that are nearest."""
     joints = []
-    for joint in _meetings(beams, 0.0):
+    for joint in (*meetings(beams, 0.0), *_alongside(beams)):
         one, two = (beams[index] for index in joint.beams)
         along = (
             float(np.clip(joint.along[0], 0, one.length)),
@@ -56,19 +29,40 @@ def find_joints(beams: list[Beam]) -> list[Joint]:
     return joints
 
 
-def _is_ridge(one: Beam, two: Beam) -> bool:
-    """Whether two timbers rise towards each other at one pitch."""
-    mirrored = two.axes[0] * (-1, -1, 1)
-    return bool(one.axes[0] @ mirrored > 0.99)
+def _alongside(beams: list[Beam]) -> Iterator[Joint]:
+    """Parallel timbers that touch are joined at both ends of the length that they share."""
+    ends = np.array([(beam.start, beam.end) for beam in beams])
+    ways = np.array([beam.axes[0] for beam in beams])
+    for i, one in enumerate(beams):
+        own = (ends - one.start) @ one.axes.T
+        near = ((ways @ ways[i]) ** 2 > 1 - PARALLEL_SIN**2) & (
+            np.abs(own[..., 1:]).max(2).min(1) < 0.6
+        )
+        for j in (np.flatnonzero(near[i + 1 :]) + i + 1).tolist():
+            two = beams[j]
+            first, last = max(own[j, :, 0].min(), 0), min(own[j, :, 0].max(), one.length)
+            if last - first < -BUTTED_M:
+                continue
+            shared = (first, last) if last - first > BUTTED_M else ((first + last) / 2,)
+            for along in shared:
+                there = float((one.at(along) - two.start) @ two.axes[0])
+                step = two.at(there) - one.at(along)
+                gaps = [
+                    abs(step @ way) - one.reach(way) - two.reach(way)
+                    for way in (*one.axes[1:], unit(step))
+                ]
+                if max(gaps) < TOUCH_M:
+                    yield Joint((i, j), (float(along), there), float(np.linalg.norm(step)))
 
 
-def _depth(beam: Beam, host: Beam) -> float:
+def depth_in(beam: Beam, host: Beam) -> float:
     """How far from the host's axis, along its own, a beam's axis leaves the host."""
     square = beam.axes[0] - (beam.axes[0] @ host.axes[0]) * host.axes[0]
-    return host.reach(unit(square)) / max(float(np.linalg.norm(square)), 0.35)
+    return host.reach(unit(square)) / max(float(np.linalg.norm(square)), LEAST_SIN)
 
 
-def _meetings(beams: list[Beam], slack: float) -> list[Joint]:
+def meetings(beams: list[Beam], slack: float) -> list[Joint]:
+    """The timbers that cross, or would if they were `slack` longer."""
     starts, ways = np.array([b.start for b in beams]), np.array([b.axes[0] for b in beams])
     lengths = np.array([beam.length for beam in beams])
     radii = np.array([np.hypot(*beam.half) + np.hypot(*beam.bow) for beam in beams])
@@ -90,8 +84,8 @@ def _meetings(beams: list[Beam], slack: float) -> list[Joint]:
             over = max(-s[j], s[j] - one.length), max(-t[j], t[j] - two.length)
             if (
                 gap < one.reach(normal) + two.reach(normal) + TOUCH_M
-                and over[0] < _depth(one, two) + TOUCH_M + slack
-                and over[1] < _depth(two, one) + TOUCH_M + slack
+                and over[0] < depth_in(one, two) + TOUCH_M + slack
+                and over[1] < depth_in(two, one) + TOUCH_M + slack
             ):
                 found.append(Joint((i, int(j)), (float(s[j]), float(t[j])), gap))
     return found

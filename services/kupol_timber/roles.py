@@ -7,13 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from kupol.arrays import Array, turn
-from kupol.model.beams import PLUMB_COS, Beam
+from kupol.model.beams import PLUMB_COS, Beam, unit
 from kupol.model.frames import Joint
 
 LEVEL_SIN = float(np.sin(np.radians(10)))
 SQUARE_SIN = float(np.sin(np.radians(12)))  # a truss's members keep this near to its plane
 TRUSS_GAP_M = 0.3  # between the planes of two trusses, at least
 BASE_M = 0.7  # above the rafters' feet, up to which a level timber is a tie beam or a wall plate
+EAVES_M = 1.5  # the most that a rafter hangs below its plate, or stands from its middle
+WITH_RAFTERS_COS = 0.95  # in plan, between a rafter and its tie beam or collar
+FLUSH_M = 0.12  # between the axes of rafters that carry one slope
 ROLES = ("rafter", "tie_beam", "collar", "post", "brace", "purlin", "wall_plate", "other")
 
 
@@ -38,9 +41,13 @@ def name_beams(beams: list[Beam], joints: list[Joint], axis_deg: float) -> list[
     """The same beams with roles and trusses."""
     own = [beam.placed(-axis_deg) for beam in beams]
     rafters = _rafters(own)
-    feet = [own[index].start[2] for index in rafters] or [beam.start[2] for beam in own]
-    base = float(np.quantile(feet, 0.25))
-    roles = [_role(beam, index in rafters, base) for index, beam in enumerate(own)]
+    met: list[list[int]] = [[] for _ in own]
+    for one, two in (joint.beams for joint in joints):
+        met[one].append(two)
+        met[two].append(one)
+    roles = ["brace" if is_sloping(beam) else "post" for beam in own]
+    for index, role in (dict.fromkeys(rafters, "rafter") | _level_roles(own, met, rafters)).items():
+        roles[index] = role
     trusses = _trusses(own, joints)
     return [
         replace(beam, role=role, truss=truss)
@@ -58,17 +65,41 @@ def in_order(beams: list[Beam], axis_deg: float) -> list[Beam]:
     return [replace(beam, id=f"b{n}") for n, beam in enumerate(sorted(beams, key=place), 1)]
 
 
-def _role(beam: Beam, rafter: bool, base: float) -> str:
-    if rafter:
-        return "rafter"
-    if not is_level(beam):
-        return "brace" if is_sloping(beam) else "post"
-    low, along = beam.middle[2] < base + BASE_M, abs(beam.axes[0, 0])
-    if along < SQUARE_SIN:
-        return "tie_beam" if low else "collar"
-    if along > PLUMB_COS:
-        return "wall_plate" if beam.middle[2] < base else "purlin"
-    return "other"
+def _level_roles(own: list[Beam], met: list[list[int]], rafters: set[int]) -> dict[int, str]:
+    """A level timber is named by how it runs to its own rafters, so wings and spires are too."""
+    level = [index for index, beam in enumerate(own) if is_level(beam)]
+    slopes = [own[index] for index in sorted(rafters)]
+    feet = float(np.quantile([beam.start[2] for beam in slopes or own], 0.25))
+    # Rafters may pass the walls as eaves.
+    borne = min((own[i].middle[2] for i in level if rafters & set(met[i])), default=feet)
+    base = borne if feet < borne < feet + EAVES_M else feet
+    roles = {}
+    for index in level:
+        beam, low = own[index], own[index].middle[2] < base + BASE_M
+        touched = [own[other] for other in met[index] if other in rafters]
+        nearest = sorted(slopes, key=lambda rafter: _apart(beam.middle, rafter))[:1]
+        ways = [rafter.axes[0] for rafter in touched or nearest] or [np.array([0.0, 1, 0])]
+        cosines = [abs(unit(way[:2]) @ beam.axes[0, :2]) for way in ways]
+        if np.median(cosines) > WITH_RAFTERS_COS:
+            roles[index] = "tie_beam" if low else "collar"
+        elif low and (touched or all(_apart(beam.middle, one) < EAVES_M for one in nearest)):
+            roles[index] = "wall_plate"
+        else:
+            roles[index] = "purlin" if touched or min(cosines) < SQUARE_SIN else "other"
+    plates = [index for index, role in roles.items() if role == "wall_plate"]
+    for index in plates:
+        beam = own[index]
+        lower = {i for i in plates if own[i].middle[2] < beam.middle[2] - beam.half[1]}
+        if len(lower & set(met[index])) > 1:  # it spans from plate to plate, as under a hip
+            roles[index] = "tie_beam"
+        elif any(lower & set(met[tie]) for tie in met[index] if roles.get(tie) == "tie_beam"):
+            roles[index] = "purlin"
+    return roles
+
+
+def _apart(place: Array, beam: Beam) -> float:
+    along = np.clip((place - beam.start) @ beam.axes[0], 0, beam.length)
+    return float(np.linalg.norm(beam.start + along * beam.axes[0] - place))
 
 
 def _rafters(own: list[Beam]) -> set[int]:
@@ -82,9 +113,23 @@ def _rafters(own: list[Beam]) -> set[int]:
         beam = own[index]
         near = everything[(np.abs(everything - beam.middle)[:, :2] < 1.2).all(1)]
         above: Array = (near - beam.middle) @ beam.axes[2]
-        if len(mine) > 5 and not (above > 0.45).sum() > 2:
+        # A leaning post lies right under its rafter.
+        over = (above > beam.half[1]) & (np.abs((near - beam.middle) @ beam.axes[1]) < beam.half[0])
+        if len(mine) > 5 and (over | (above > 0.45)).sum() <= 2:
             found.add(index)
-    return found
+    # In a valley, the other slope stands above a rafter's plane.
+    found |= {i for i in sloping if any(_in_one_slope(own[i], own[other]) for other in found)}
+    feet = [own[index].start for index in found]
+    return found | {
+        index
+        for index in set(sloping) - found
+        if sum(_apart(foot, own[index].cut(0.5, own[index].length)) < FLUSH_M for foot in feet) > 1
+    }
+
+
+def _in_one_slope(one: Beam, two: Beam) -> bool:
+    parallel = one.axes[0] @ two.axes[0] > 0.995
+    return bool(parallel and abs((one.middle - two.middle) @ two.axes[2]) < FLUSH_M)
 
 
 def _trusses(own: list[Beam], joints: list[Joint]) -> list[str]:

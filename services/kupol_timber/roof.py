@@ -16,7 +16,7 @@ from kupol.model.timber_options import TimberOptions
 from kupol.scans.survey import name_files
 from kupol_timber.absences import find_absences
 from kupol_timber.extraction import find_beams
-from kupol_timber.framing import build_frame
+from kupol_timber.framing import build_frame, free_ends
 from kupol_timber.joints import find_joints
 from kupol_timber.roles import in_order, name_beams, ridge_direction
 
@@ -56,6 +56,16 @@ def _warnings(roof: Roof) -> Iterator[str]:
         yield "No support was found, so the frame is empty. Name the supports with --support-at."
     elif loose := [beam.id for index, beam in enumerate(roof.beams) if index not in framed]:
         yield f"These timbers reach no support, and are not in the frame: {_listed(loose)}."
+    if assumed := [beam.id for beam in roof.beams if beam.assumed]:
+        yield (
+            "One side of these timbers is buried, and is taken from others that are like them: "
+            f"{_listed(assumed)}."
+        )
+    if free := [roof.beams[index].id for index in free_ends(roof) if index in framed]:
+        yield (
+            "These timbers end in the air, so they are broken or were found short, and the "
+            f"deflections near them are doubtful: {_listed(free)}."
+        )
     for verdict, what in (
         ("missing", "are missing"),
         ("hidden", "may be hidden"),

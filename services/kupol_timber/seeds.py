@@ -5,10 +5,11 @@ After Scheller and Schneider's work on Bautzen cathedral, but each slice is cut 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import gaussian_filter, maximum_filter
 from scipy.spatial import cKDTree
 
 from kupol.arrays import Array, at_most, one_per_voxel
@@ -19,11 +20,11 @@ from kupol_timber.kernels import alignments, best_rectangle
 from kupol_timber.sheets import voxel_means
 
 SEED_SPACING_M = 0.2
-SLICE_M = 0.6  # either side of the seed: enough for a direction, and less than most braces
 LEAST_POINTS = 40
 PIXEL_M = 0.02
 LEAST_SIDE_M, MOST_SIDE_M = 0.07, 0.48  # a batten is thinner, and a chimney thicker
-FAINT = (0.4, 0.2)  # the root of the relative density at which a side ends; then, a grazed one
+FAINT = 0.4  # the root of the relative density at which a side ends
+GRAZED = 0.1  # of the densest face: a fainter one is not judged on its own
 _PIXELS = 2 * round(MOST_SIDE_M / PIXEL_M) + 1
 _ROLLS = np.radians(np.arange(-45, 45, 3))
 
@@ -38,32 +39,44 @@ def seeds_of(points: Points) -> Array:
     return np.asarray(seeds[order][gaps[order, gaps.shape[1] // 4] < 0.35])
 
 
-def start_beam(points: Points, free: Array, seed: Array) -> Beam | None:
-    """A short, rough beam that has the seed on it."""
-    reach = np.full(3, SLICE_M + 0.1)
-    index = points.within(seed, np.eye(3), -reach, reach)
+def start_beams(points: Points, free: Array, seed: Array, reach: float) -> Iterator[Beam]:
+    """Short, rough beams that have the seed on them and `reach` either way, the likeliest first."""
+    corner = np.full(3, reach + 0.1)
+    index = points.within(seed, np.eye(3), -corner, corner)
     around = points.xyz[index[free[index]]] - seed
-    around = around[np.einsum("ij,ij->i", around, around) < reach[0] ** 2]
+    around = around[np.einsum("ij,ij->i", around, around) < corner[0] ** 2]
     if len(around) < LEAST_POINTS or (np.abs(around).max(1) < 0.15).sum() < LEAST_POINTS / 8:
-        return None
+        return
     axes = _direction(around)
     own = around @ axes.T
-    own = own[np.abs(own[:, 0]) < SLICE_M]
+    own = own[np.abs(own[:, 0]) < reach]
     roll = _roll(own[np.hypot(own[:, 1], own[:, 2]) < 0.28, 1:])
     turning = np.array(
         [[1, 0, 0], [0, np.cos(roll), np.sin(roll)], [0, -np.sin(roll), np.cos(roll)]]
     )
-    axes, profile = turning @ axes, _profile(own @ turning.T)
-    if profile is None:
-        return None
-    sizes = round(0.04 / PIXEL_M), round(MOST_SIDE_M / PIXEL_M) + 2
-    for faint in FAINT:
-        pixels = np.reshape(best_rectangle(profile - faint, *sizes, 2), (2, 2))
-        sides = (pixels - _PIXELS // 2) * PIXEL_M
-        if np.ptp(sides, axis=1).min() > LEAST_SIDE_M:
-            break
-    middle, (width, height) = seed + sides.mean(1) @ axes[1:], np.ptp(sides, axis=1)
-    return Beam(middle - SLICE_M * axes[0], middle + SLICE_M * axes[0], width, height, axes[2])
+    axes = turning @ axes
+    for sides in _sections(_profile(own @ turning.T, reach)):
+        middle, (width, height) = seed + sides.mean(1) @ axes[1:], np.ptp(sides, axis=1)
+        yield Beam(middle - reach * axes[0], middle + reach * axes[0], width, height, axes[2])
+
+
+def _sections(image: Array) -> Iterator[Array]:
+    """(2, 2) sides of rectangles in a profile. A dense face outshines a grazed one, so where the
+    first is thin, each part of the profile is judged against its own surroundings."""
+    middle = slice(_PIXELS // 2 - 6, _PIXELS // 2 + 7)
+    peak = np.sort(image[middle, middle].ravel())[-5]
+    if peak <= 0.12:
+        return
+    plain = _rectangle(image / peak, 0.04)
+    if np.ptp(plain, axis=1).min() < LEAST_SIDE_M:
+        yield _rectangle(image / np.clip(maximum_filter(image, 7), GRAZED * peak, peak), 0.08)
+    yield plain
+
+
+def _rectangle(density: Array, least_m: float) -> Array:
+    sizes = round(least_m / PIXEL_M), round(MOST_SIDE_M / PIXEL_M) + 2
+    pixels = best_rectangle(np.sqrt(np.minimum(density, 1.0)) - FAINT, *sizes, 2)
+    return np.asarray((np.reshape(pixels, (2, 2)) - _PIXELS // 2) * PIXEL_M)
 
 
 def _direction(around: Array) -> Array:
@@ -99,15 +112,12 @@ def _roll(section: Array) -> float:
     return float(_ROLLS[np.argmax((np.r_[pairs, 0] ** 2).reshape(2, -1, 32).sum((0, 2)))])
 
 
-def _profile(own: Array) -> Array | None:
-    """An image, from 0 to 1, of what runs through most of four slices. Crossing timbers do not."""
+def _profile(own: Array, reach: float) -> Array:
+    """An image of what runs through most of four slices. Crossing timbers do not."""
     pixels = np.round(own[:, 1:] / PIXEL_M).astype(int) + _PIXELS // 2
     inside = ((pixels >= 0) & (pixels < _PIXELS)).all(1)
-    slices = ((own[inside, 0] / SLICE_M + 1) * 2).astype(int)
+    slices = ((own[inside, 0] / reach + 1) * 2).astype(int)
     votes = np.zeros((4, _PIXELS, _PIXELS))
     np.add.at(votes, (slices, *pixels[inside].T), 1)
     blur = 0.7 if len(own) > 600 else 1.0
-    image = np.sort(gaussian_filter(votes, (0, blur, blur)), axis=0)[1:3].mean(0)
-    middle = slice(_PIXELS // 2 - 6, _PIXELS // 2 + 7)
-    peak = np.sort(image[middle, middle].ravel())[-5]
-    return np.asarray(np.sqrt(np.minimum(image / peak, 1.0))) if peak > 0.12 else None
+    return np.asarray(np.sort(gaussian_filter(votes, (0, blur, blur)), axis=0)[1:3].mean(0))

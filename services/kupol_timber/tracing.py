@@ -2,71 +2,98 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.model.beams import Beam
+from kupol.model.beams import UP, Beam, unit
+from kupol_timber.burial import is_strip
 from kupol_timber.fitting import misfit, other_form, refine
 from kupol_timber.index import Points
 from kupol_timber.roles import is_level
-from kupol_timber.seeds import LEAST_POINTS, LEAST_SIDE_M, MOST_SIDE_M, seeds_of, start_beam
+from kupol_timber.seeds import LEAST_POINTS, LEAST_SIDE_M, MOST_SIDE_M, start_beams
 
 STEP_M = 0.1
 GAP_M = 1.6  # the longest shadow that is crossed while following; longer ones are joined later
 RUN_M = 0.45  # what must follow a gap: more than a crossing timber is wide
 LEAST_LENGTH_M = 0.6
 LEAST_SLENDERNESS = 2.5  # length over the greater side: a crate has less
+PLANK_M = (0.04, 0.11)  # the least sides of a plank on edge; one that lies flat is a walkway
+CROWDED = 0.2  # a slice with this much more of its points off the faces than usual is at a joint
 USUAL_SIDE_M, USUAL_POST_M = 0.3, 4.0  # a larger timber would show more than two opposite faces
 MOST_BOW = 0.02  # of the length
-ROUND_MISFIT = (0.95, 1.6)  # of the rectangle's, below which a timber is round; then, among logs
+ROUND_MISFIT = 0.95  # of the rectangle's, below which a timber is round
 SHELL_M = 0.07  # beyond the faces, where a true beam has few points
 FIT_POINTS = 1500
-BROADER = 1.25
 
 
-def trace_beams(points: Points, progress: Callable[[float], None]) -> list[Beam]:
-    """Each beam takes its points out of the search for the next."""
-    free, untried = np.ones(len(points), bool), np.ones(len(points), bool)
-    beams = []
-    seeds = seeds_of(points)
+def trace_beams(
+    points: Points, seeds: Array, free: Array, reach: float, progress: Callable[[float], None]
+) -> Iterator[Beam]:
+    """Timbers and lone faces among the `free` points. A timber's points are free no longer."""
+    free, untried = free.copy(), np.ones(len(points), bool)
     for done, seed in enumerate(seeds):
         if not (free[seed] and untried[seed]):
             continue
         progress(done / len(seeds))
-        first = start_beam(points, free, points.xyz[seed])
-        beam = first and follow(first, points, free)
-        if beam and is_timber(beam):
+        beam, corner = _from_seed(points, free, points.xyz[seed], reach), np.full(3, 0.15)
+        untried[points.within(points.xyz[seed], np.eye(3), -corner, corner)] = False
+        if beam is None:
+            continue
+        if is_timber(beam):
             beam = _right_way_out(beam, points, free)
-            beams.append(beam)
             free[points.about(beam, 1.5 * points.band, 0.05)[0]] = False
-        elif beam and beam.length > 2 and max(beam.width, beam.height) < LEAST_SIDE_M + 0.02:
-            free[points.about(beam, points.band)[0]] = False  # a batten or a cable
+            yield beam
+            continue
+        index = points.about(beam, points.band)[0]
+        if is_strip(beam):
+            untried[index] = False
+            yield beam
+        elif beam.length > 2 and max(beam.width, beam.height) < LEAST_SIDE_M + 0.02:
+            free[index] = False  # a batten or a cable
         else:
-            reach = np.full(3, 0.15)
-            untried[points.within(points.xyz[seed], np.eye(3), -reach, reach)] = False
-    return beams
+            untried[index[np.abs(points.xyz[index] - points.xyz[seed]).max(1) < reach]] = False
+
+
+def _from_seed(points: Points, free: Array, seed: Array, reach: float) -> Beam | None:
+    """What the seed is on: a timber if any start gives one."""
+    beam = None
+    for first in start_beams(points, free, seed, reach):
+        beam = follow(first, points, free)
+        if beam and (is_timber(beam) or min(beam.width, beam.height) < PLANK_M[0]):
+            break
+    return beam
 
 
 def is_timber(beam: Beam) -> bool:
     """Whether it has a timber's proportions, and at least two faces."""
     thin, thick = sorted((beam.width, beam.height))
     cornered = any(beam.faces[:2]) and any(beam.faces[2:])
+    flat = abs(beam.axes[1 + int(beam.height == thin), 2]) > 0.5
+    plank = thin >= PLANK_M[0] and thick >= PLANK_M[1] and not flat
     return (
-        LEAST_SIDE_M <= thin <= thick <= min(MOST_SIDE_M, 4 * thin)
+        (thin >= LEAST_SIDE_M or plank)
+        and thick <= min(MOST_SIDE_M, (3 if flat else 5) * thin)
         and beam.length >= max(LEAST_LENGTH_M, LEAST_SLENDERNESS * thick)
         and np.abs(beam.bow).max() < MOST_BOW * beam.length
         and sum(beam.faces) >= 2
-        and (cornered or (thick < USUAL_SIDE_M and beam.length < USUAL_POST_M))
+        and (cornered or _needs_no_corner(beam))
     )
+
+
+def _needs_no_corner(beam: Beam) -> bool:
+    """A short post may be seen from two sides only, and a plank's edges may be lost in scatter."""
+    thin, thick = sorted((beam.width, beam.height))
+    short = beam.length < USUAL_POST_M or thin < LEAST_SIDE_M
+    return short and thick < min(USUAL_SIDE_M, beam.length / (3 * LEAST_SLENDERNESS))
 
 
 def follow(beam: Beam, points: Points, free: Array) -> Beam | None:
     """Fit and lengthen by turns, so that the direction is never trusted far beyond its points."""
     beam = fit(beam, points, free, 3)
-    if min(beam.width, beam.height) < 0.03 or max(beam.width, beam.height) > MOST_SIDE_M + 0.1:
+    if not 0.03 < max(beam.width, beam.height) < MOST_SIDE_M + 0.1:
         return None
     for turn in range(12):
         span = _span(beam, points, free, min(max(0.8 * beam.length, 1.0), GAP_M + 2))
@@ -91,40 +118,53 @@ def fit(beam: Beam, points: Points, usable: Array, rounds: int, most: int = FIT_
     return refine(beam, _usable(beam, points, usable, most), points.noise, rounds)
 
 
-def choose_form(beam: Beam, points: Points, usable: Array, among_logs: bool = False) -> Beam:
+def choose_form(beam: Beam, points: Points, usable: Array, bar: float = ROUND_MISFIT) -> Beam:
     xyz = _usable(beam, points, usable, FIT_POINTS)
     if len(xyz) < LEAST_POINTS:
         return beam
     rivals = [beam, refine(other_form(beam), xyz, points.noise, 4)]
     square, log = sorted(rivals, key=lambda one: one.form)
-    rounder = misfit(log, xyz, points.noise) < ROUND_MISFIT[among_logs] * misfit(
-        square, xyz, points.noise
-    )
+    rounder = misfit(log, xyz, points.noise) < bar * misfit(square, xyz, points.noise)
     return log if rounder and log.width < 1.6 * max(square.width, square.height) else square
 
 
 def _right_way_out(beam: Beam, points: Points, free: Array) -> Beam:
-    """Two faces may be the hollow between a timber and its ledge. The timber is the broader."""
-    if beam.form == "round" or sum(beam.faces) != 2 or not is_level(beam):
+    """A side and an underside may be the hollow between a timber and the ledge that it lies on."""
+    if not is_level(beam) or (beam.form != "round" and sum(beam.faces) != 2):
         return beam
-    for face in np.flatnonzero(beam.faces):
-        axis, size = face // 2, 2 * beam.half
-        depth = BROADER * size[axis]
-        shift = (face % 2 * 2 - 1) * (size[axis] + depth) / 2 * beam.axes[1 + axis]
-        size[axis] = depth
-        moved = replace(beam, start=beam.start + shift, end=beam.end + shift, up=beam.axes[2])
-        rival = fit(replace(moved, width=size[0], height=size[1]), points, free, 1)
-        if sum(rival.faces) >= 2:
-            rival = fit(rival, points, free, 3)
-            apart = beam.outside(beam.own(rival.at([rival.length / 2])))[0] > 0
-            if apart and is_timber(rival) and 2 * rival.half[axis] > depth:
-                return replace(rival, points=beam.points)
+    normals = (beam.axes[[1, 1, 2, 2]] * [[-1], [1], [-1], [1]])[list(beam.faces)]
+    way = normals.sum(0) * (1, 1, 0)
+    if np.linalg.norm(way) < 0.5:
+        return beam
+    way, depth = unit(way), 2 * beam.reach(UP)
+    shift = (beam.reach(way) + depth / 2) * way
+    moved = Beam(beam.start + shift, beam.end + shift, depth, depth, bow=np.zeros(2))
+    if beam.form == "round":
+        log = fit(replace(moved, form="round").placed(0, -0.15 * depth * way), points, free, 6)
+        better = is_timber(log) and support(log, points, free) > support(beam, points, free)
+        return replace(log, points=beam.points) if better else beam
+    if normals[:, 2].min() < -0.7 and all(fit(moved, points, free, 1).faces[3:]):
+        rival = choose_form(fit(moved, points, free, 4), points, free)
+        if is_timber(rival) and rival.faces[3]:
+            return replace(rival, points=beam.points)
     return beam
 
 
+def support(beam: Beam, points: Points, free: Array) -> float:
+    """How many points lie on a beam, each counting the less the further it is from a face."""
+    index, own = points.about(beam, points.band)
+    return float(np.exp(-2 * (beam.outside(own[free[index]]) / (points.band / 1.5)) ** 2).sum())
+
+
 def _usable(beam: Beam, points: Points, usable: Array, most: int) -> Array:
-    index = points.about(beam, points.band + 0.04)[0]
-    index = index[usable[index]]
+    """The points about a beam, but for those where another timber meets it."""
+    index, own = points.about(beam, points.band + SHELL_M)
+    index, own = index[usable[index]], own[usable[index]]
+    if not len(index):
+        return np.zeros((0, 3))
+    gaps, slices = beam.outside(own), (own[:, 0] / STEP_M).astype(int).clip(0)
+    off = (np.bincount(slices, np.abs(gaps) > points.band) / (np.bincount(slices) + 1))[slices]
+    index = index[(gaps < points.band + 0.04) & (off <= np.median(off) + CROWDED)]
     return np.asarray(points.xyz[index[:: len(index) // most + 1]])
 
 

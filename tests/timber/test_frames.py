@@ -13,7 +13,8 @@ from kupol.export.timber.records import roof_record
 from kupol.model.beams import Beam
 from kupol.model.solid import volume
 from kupol.model.timber_options import TimberOptions
-from kupol_timber.joints import close_ends, find_joints
+from kupol_timber.ends import close_ends
+from kupol_timber.joints import find_joints
 from kupol_timber.roof import frame_roof
 
 ORIGIN = np.zeros(3)

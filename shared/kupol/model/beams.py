@@ -49,6 +49,7 @@ class Beam:
         faces: whether each was scanned, in the order -width, +width, -height, +height.
         visible_share: the share of its four faces, or of its girth, that the scan covers.
         truss: the id of the truss that it belongs to, if any.
+        assumed: whether a side is not measured, but taken from timbers that are like it.
     """
 
     start: Array
@@ -65,6 +66,7 @@ class Beam:
     points: int = 0
     residual_m: float = 0.0
     visible_share: float = 0.0
+    assumed: bool = False
 
     @cached_property
     def axes(self) -> Array:
@@ -125,6 +127,12 @@ class Beam:
         start, end = self.at([first, last])
         bow = self.bow * ((last - first) / self.length) ** 2
         return replace(self, start=start, end=end, up=self.axes[2], bow=bow)
+
+    def grown(self, face: int, by: float) -> Beam:
+        """The beam with one face, in the order of `faces`, moved outwards."""
+        shift, size = (face % 2 - 0.5) * by * self.axes[1 + face // 2], 2 * self.half
+        size[face // 2] += by
+        return replace(self.placed(0, shift), width=float(size[0]), height=float(size[1]))
 
     def placed(self, degrees: float, shift: ArrayLike = 0.0) -> Beam:
         """The beam turned anticlockwise about the z axis, and then moved."""
