@@ -6,11 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from kupol.arrays import Array, one_per_voxel
+from kupol.arrays import Array, components, one_per_voxel
 from kupol.geometry import outline
 from kupol.geometry.distance import nearest_parts
 from kupol.model import plans
@@ -58,8 +56,7 @@ def _groups(points: Array) -> list[Array]:
     if not len(points):
         return []
     pairs = cKDTree(points).query_pairs(2 * VOXEL_M, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
-    labels = connected_components(links, directed=False)[1]
+    labels = components(len(points), *pairs.T)
     sizes = np.bincount(labels)
     large = [i for i in np.argsort(-sizes, kind="stable") if sizes[i] * VOXEL_M**2 > LEAST_AREA_M2]
     return [np.flatnonzero(labels == label) for label in large]

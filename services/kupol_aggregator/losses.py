@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from kupol.arrays import Array
+from kupol.arrays import Array, area_vectors
 from kupol.geometry.distance import signed_distance
 from kupol.geometry.raster import Grid
 from kupol.model.cloud import Cloud
@@ -103,8 +103,7 @@ def _halved(triangles: Array, owners: Array) -> tuple[Array, Array]:
     done = []
     while len(triangles):
         edges = np.linalg.norm(np.roll(triangles, -1, 1) - triangles, axis=2)
-        a, b, c = triangles.transpose(1, 0, 2)
-        areas = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
+        areas = np.linalg.norm(area_vectors(triangles), axis=1)
         large = (edges.max(1) > FACET_M) & (areas > FACET_M**2 / 5)
         done.append((triangles[~large], owners[~large]))
         order = (edges[large].argmax(1)[:, None] + np.arange(3)) % 3

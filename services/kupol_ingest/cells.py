@@ -1,15 +1,13 @@
-"""Points binned into cells, and the graphs that join points or cells."""
+"""Points binned into cells, and sums over cells and labels."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from kupol.arrays import Array
+from kupol.arrays import Array, components
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +51,6 @@ def bin_points(points: Array, size: float) -> Cells:
     return Cells(of, np.stack([column[member] for column in columns], axis=1), counts)
 
 
-def components(count: int, first: Array, second: Array) -> Array:
-    """Label `count` nodes by the connected component that the edges put them in."""
-    graph = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1])
-
-
 def clusters(points: Array, size: float, reach: float = 1.8) -> Array:
     """Label points by chains of occupied cells at most `reach` cells apart."""
     cells = bin_points(points, size)
@@ -86,12 +78,6 @@ def highest(labels: Array, values: Array, count: int | None = None) -> Array:
 def share(labels: Array, chosen: Array) -> Array:
     """For each item, the share of those with its label that are chosen."""
     return np.asarray((np.bincount(labels, chosen) / np.maximum(np.bincount(labels), 1))[labels])
-
-
-def members(labels: Array) -> list[Array]:
-    """The indices under each label that occurs."""
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
 
 
 def near(points: Array, others: Array, distance: float) -> Array:

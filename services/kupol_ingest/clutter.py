@@ -4,18 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from kupol.arrays import Array
+from kupol.arrays import Array, components, members
 from kupol.geometry.planes import fit_planes
-from kupol_ingest.cells import (
-    around,
-    bin_points,
-    clusters,
-    components,
-    highest,
-    members,
-    near,
-    share,
-)
+from kupol_ingest.cells import around, bin_points, clusters, highest, near, share
 from kupol_ingest.surfaces import BEND_COS, LINE_WIDTH, Surfaces
 
 LINK_M = 1.0  # the widest spacing at which points still make a surface

@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from kupol.arrays import Array, at_most
-from kupol_ingest.cells import Cells, bin_points, clusters, highest, members, near
+from kupol.arrays import Array, at_most, members
+from kupol_ingest.cells import Cells, bin_points, clusters, highest, near
 from kupol_ingest.clutter import UPRIGHT_NZ
 from kupol_ingest.site import Site
 

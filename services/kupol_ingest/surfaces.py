@@ -10,9 +10,9 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from kupol.arrays import Array
+from kupol.arrays import Array, components
 from kupol.geometry.planes import fit_planes
-from kupol_ingest.cells import bin_points, components
+from kupol_ingest.cells import bin_points
 
 NEIGHBOURS = 12  # with the point itself; a count, so that the radius follows the density
 LINKS = 6  # the nearest of them join points into patches

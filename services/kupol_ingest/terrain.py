@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from kupol.arrays import Array
-from kupol_ingest.cells import bin_points, components, highest, share
+from kupol.arrays import Array, components
+from kupol_ingest.cells import bin_points, highest, share
 
 CELL_M = 1.0  # holds a ground point even in an airborne scan
 STEP_SLOPE = 0.45  # rise per metre between neighbouring cells of one sheet, beyond the site's tilt
