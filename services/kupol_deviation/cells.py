@@ -98,6 +98,10 @@ class Tally:
         rows, columns, start = self._layout[facet, 4:].astype(int)
         return slice(start, start + rows * columns)
 
+    def size(self, facet: int) -> Array:
+        """Of a facet's cells, along u and v."""
+        return np.asarray(self._layout[facet, 2:4])
+
     def obstructing(self, facet: int) -> int:
         return int(self._counts[self._cells(facet), kernels.OBSTRUCTION].sum())
 

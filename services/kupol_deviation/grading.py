@@ -12,17 +12,17 @@ from kupol.arrays import Array
 from kupol.citymodels.model import Model
 from kupol.model.compare_options import Thresholds
 from kupol_deviation import outlines, planes
-from kupol_deviation.cells import Tally
+from kupol_deviation.cells import UNFITTED_BAND_M, Tally
 from kupol_deviation.facets import OBJECT, OPENING, PAINT, Facets, facets_of
 from kupol_deviation.furniture import Gatherer, pose_values
-from kupol_deviation.kernels import ON
+from kupol_deviation.kernels import OBSTRUCTION_M, ON
 from kupol_deviation.markings import Dash, dashes_of
 from kupol_deviation.planes import Values
 from kupol_deviation.presets import KUPOL, Preset
 from kupol_deviation.prisms import rectangles
-from kupol_deviation.shapes import LEAST_POINTS, Shape, find_shape
+from kupol_deviation.shapes import LEAST_POINTS, Shape, find_shape, terms_of
 from kupol_deviation.spool import Chunk, Spool
-from kupol_deviation.verdicts import Grade, judged, summed
+from kupol_deviation.verdicts import OFF_PLANE_SHARE, Grade, judged, summed
 
 UPRIGHT = 0.2
 """A facet whose normal rises less is a wall."""
@@ -87,6 +87,7 @@ def grade_model(
         elif spool.counts[facet] >= LEAST_POINTS:
             values |= planes.cover(tally.patch(facet)) | {"coverage": 0.0}
         if facets.role[facet] != OBJECT:
+            values |= _without_rows(facet, facets, tally, samples[facet], shape, values, limits)
             values["obstructed_points"] = tally.obstructing(facet)
         surface, normal = model.surfaces[facets.surface[facet]], facets.frames[facet, 3]
         grade = Grade(surface.id, surface.type or _type(normal), surface.owner, (facet,), values)
@@ -129,6 +130,34 @@ def _measured(
     if facets.role[facet] == PAINT:
         return values, dashes_of(patch, sample, tally.backdrop[facet], limits)
     return values, []
+
+
+def _without_rows(
+    facet: int,
+    facets: Facets,
+    tally: Tally,
+    sample: Array,
+    shape: Shape | None,
+    values: Values,
+    limits: Thresholds,
+) -> Values:
+    """Lower the shares of a wall whose coarse cells are filled only by level rows of points."""
+    if abs(facets.frames[facet, 3, 2]) >= UPRIGHT or tally.size(facet)[1] <= planes.BRIDGED_CELL_M:
+        return {}
+    uv, gaps = sample[:, :2], sample[:, 2]
+    if shape:
+        gaps = gaps - terms_of(uv) @ shape.coefficients
+    on = np.abs(gaps) <= (shape.band_m if shape else UNFITTED_BAND_M)
+    lowered = {}
+    for name, chosen, enough in (
+        ("coverage", on, limits.coverage),
+        ("off_plane_share", ~on & (gaps <= OBSTRUCTION_M), OFF_PLANE_SHARE),
+    ):
+        if values.get(name, 0) >= enough and chosen.any():
+            height, kept = np.ptp(facets.bounds[facet, :, 1]), len(sample) / values["points"]
+            share = planes.spanned(uv[chosen], height, kept) / float(facets.area[facet])
+            lowered |= {name: share} if share < enough else {}
+    return lowered
 
 
 def _dashed(grade: Grade, dash: Dash, facets: Facets, one_of_many: bool) -> Grade:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import shapely
 from scipy import ndimage
 
 from kupol.arrays import Array
@@ -20,6 +21,8 @@ ANGLE_SPAN_M = 0.3
 """Across less, the relief of a single stone is a degree."""
 LEVEL_DEG = 5.0
 """A surface this near to level faces no direction."""
+APART_M = 2.0
+"""Points that are farther apart say nothing of the wall between them."""
 
 
 def cover(patch: Patch) -> Values:
@@ -31,6 +34,18 @@ def cover(patch: Patch) -> Values:
     off = patch.counts[..., OFF] > patch.counts[..., ON] + patch.counts[..., OBSTRUCTION]
     layers = {"coverage": seen, "obstructed_share": before, "off_plane_share": off}
     return {name: float(layer[patch.inside].mean()) for name, layer in layers.items()}
+
+
+def spanned(uv: Array, height_m: float, kept_share: float) -> float:
+    """The area of a wall between points that are near one another; they are a share of all.
+
+    The ground at its foot and the gutter at its top are rows of points, and span nothing.
+    """
+    apart = APART_M / np.sqrt(kept_share)
+    triangles = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(uv)))
+    boxes = shapely.bounds(triangles)
+    small = (boxes[:, 2:] - boxes[:, :2] < (apart, min(apart, height_m / 2))).all(1)
+    return float(shapely.area(triangles[small]).sum())
 
 
 def plane_values(patch: Patch, moments: Array, frame: Array) -> Values:

@@ -86,6 +86,21 @@ def test_a_wall_seen_in_one_corner_or_hidden_by_a_hedge_has_no_data(tmp_path):
     assert grades["north"].values["obstructed_share"] > 0.8
 
 
+@pytest.mark.parametrize("rise", [0, 0.08])
+@pytest.mark.parametrize("seed", range(3))
+def test_ground_and_gutter_seen_from_the_air_say_nothing_of_a_wall(tmp_path, seed, rise):
+    rng, low = np.random.default_rng(seed), Face(0 * UP, EAST, UP, 20, 3)
+    u = rng.uniform(0, 20, 160)
+    ground = np.c_[u, 0.05 + rise * u / 2, rng.uniform(-0.4, 1, 160)]
+    gutter = np.c_[rng.uniform(0, 20, 60), rng.normal(2.8, 0.02, 60), rng.normal(0.3, 0.02, 60)]
+    model = city(feature("WallSurface", "wall", [polygon(low.ring())]))
+    rows = np.r_[ground, gutter]
+    assert graded(tmp_path, model, low.place(rows))["wall"].verdict == "no_data"
+    wall = low.sample(2, seed=seed) + 0.15 * UP
+    seen = graded(tmp_path, model, low.place(np.r_[rows, wall]))["wall"]
+    assert seen.values["offset_m"] == pytest.approx(0.15, abs=0.02)
+
+
 def test_a_flat_roof_over_a_valley_has_the_wrong_shape(tmp_path):
     roof = HOUSE["roof"].sample()
     roof[:, 2] += 0.9 * (np.abs(roof[:, 1] % 2 - 1) - 1)

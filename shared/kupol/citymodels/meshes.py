@@ -141,8 +141,10 @@ def read_result(path: Path) -> ModelFile:
     with reading_model(path) as record:
         building = replace(buildings_of(record)[0], tidy=False)
     skin, triangles = building.skin, building.skin.triangles + building.origin
+    # A whole house has no one type: its facets are told apart as walls and roofs by their slope.
+    types = ["" if part.kind == "building" else part.kind for part in building.parts]
     surfaces = [
-        Surface(part.id, part.kind, building.name, triangles=triangles[skin.owners == index])
+        Surface(part.id, types[index], building.name, triangles=triangles[skin.owners == index])
         for index, part in enumerate(building.parts)
     ]
     return _of_triangles("kupol", surfaces, building.crs)
