@@ -92,7 +92,7 @@ def test_each_file_is_a_job_and_a_bad_file_or_building_costs_no_other(tmp_path, 
     (tmp_path / "bad.json").write_text("{}")
     run = kupol("buildings", tmp_path / "bad.json", good, "--each", "--out", tmp_path)
     assert run.returncode == 2 and "bad.json: it is not a file of corners" in run.stderr
-    assert "Buildings: 2, valid: 1" in run.stdout and "no valid solid: odd" in run.stderr
+    assert "Buildings: 2, valid: 1" in run.stdout and "solid for the id odd" in run.stderr
     assert f"'{HOSTILE}" in (tmp_path / "good/buildings.csv").read_text()
     assert [one["part"] for one in check_parts(tmp_path / "good")["buildings"]][1] is None
     with opened(browser, tmp_path / "good") as page:

@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 from kupol.components.library import load_library
 from kupol.errors import InputError
+from kupol.export.town.records import town_record
 from kupol.geometry.mesh_distance import mesh_distance
 from kupol.model.solid import Skin
-from kupol.model.town import BuildingsOptions, Plot
+from kupol.model.town import BuildingsOptions, Plot, Tile, Town
 from kupol_aggregator.buildings.house import model_house
 from kupol_ingest.plots import find_plots
 from kupol_ingest.tile import read_tile
@@ -142,6 +143,16 @@ def test_footprints_name_and_part_a_terrace_and_an_empty_one_costs_nothing(tmp_p
     assert (west.id, east.id) == ("west", "east") and "left out: 1" in tile.warnings[-1]
     assert modelled(west)[1].volume == pytest.approx(6 * 8 * 5.5, rel=0.01)
     assert model_house(gone, load_library()).method == "failed"
+
+
+def test_a_footprint_that_runs_off_the_tile_is_not_called_observed():
+    points = made.airborne(made.gable, ground=True)
+    plans = {"whole": shapely.box(-6, -4, 0, 4), "cut": shapely.box(0, -4, 6, 4)}
+    plots = tuple(find_plots(points[points[:, 0] < 3], footprints=plans))
+    town = Town(tuple(model_house(plot, load_library()) for plot in plots))
+    whole, cut = town_record(Tile(plots, np.zeros(3), None, ()), town, BuildingsOptions())["parts"]
+    assert (whole["status"], cut["status"]) == ("observed", "completed")
+    assert "the roof there is a guess" in cut["evidence"]
 
 
 def test_a_bare_field_has_no_building(tmp_path):

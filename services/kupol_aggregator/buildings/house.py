@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,7 +17,7 @@ from kupol.components.library import Primitive
 from kupol.geometry.fitting import SIGMA_FLOOR_M
 from kupol.geometry.mesh_distance import mesh_distance
 from kupol.model.solid import Skin
-from kupol.model.town import GUESSED_ROOF, Block, House, Plot
+from kupol.model.town import CUT_ROOF, GUESSED_ROOF, Block, House, Plot
 from kupol_aggregator.buildings import blocks, solids
 from kupol_aggregator.buildings.hypotheses import CORNER_M, ranked
 from kupol_aggregator.buildings.outlines import Polygon, outline_of
@@ -29,6 +30,7 @@ MAX_BLOCKS = 40  # that are searched; the smaller ones keep their roof planes
 HEADROOM_M = 0.5  # no plane is followed higher above the highest point
 WORSE, WORSE_M = 1.1, 0.03  # components may cost this much RMSE against the roof planes
 SEEN_ROOF = 0.3  # with points over less of the plan, the roof is a guess
+BEYOND_M, BEYOND_SHARE = 1.0, 0.1  # more of a footprint, so far past its points, was not scanned
 BLEMISH = "It is closed, but a face touches itself or has an edge under 1 mm."
 
 log = logging.getLogger(__name__)
@@ -37,10 +39,24 @@ log = logging.getLogger(__name__)
 def model_house(plot: Plot, library: tuple[Primitive, ...]) -> House:
     """Never raises: one bad building must not cost the others."""
     try:
-        return _from_corners(plot, library) if plot.corners else _from_points(plot, library)
+        if plot.corners:
+            return _from_corners(plot, library)
+        house = _from_points(plot, library)
+        if len(house.faces) and GUESSED_ROOF not in house.note and _is_cut(plot):
+            return replace(house, note=f"{house.note} {CUT_ROOF}".strip())
+        return house
     except Exception as error:
         log.info("building %s failed", plot.id, exc_info=error)
         return House("failed", note=f"It could not be modelled: {error}")
+
+
+def _is_cut(plot: Plot) -> bool:
+    """Whether the footprint runs on past its points, as at the edge of a tile."""
+    if not plot.rings:
+        return False
+    plan = shapely.Polygon(plot.rings[0], plot.rings[1:])
+    scanned = shapely.multipoints(plot.points[:, :2]).convex_hull.buffer(BEYOND_M)
+    return bool(plan.difference(scanned).area > BEYOND_SHARE * plan.area)
 
 
 def _from_corners(plot: Plot, library: tuple[Primitive, ...]) -> House:

@@ -15,6 +15,7 @@ from kupol.model.options import ReadOptions
 from kupol.model.parts import Measure
 
 GUESSED_ROOF = "Little of its roof was scanned, so the roof is a guess."
+CUT_ROOF = "Part of its footprint has no points, so the roof there is a guess."
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from kupol.export.sealing import flaw
 from kupol.export.wording import listed
 from kupol.model.parts import UNKNOWN, Measure, Part
 from kupol.model.solid import Skin, volume
-from kupol.model.town import GUESSED_ROOF, Block, BuildingsOptions, House, Plot, Tile, Town
+from kupol.model.town import CUT_ROOF, GUESSED_ROOF, Block, BuildingsOptions, House, Plot, Tile, Town
 from kupol.model.vocabulary import FREE
 
 ON_MODEL_M = 0.3  # an airborne point this near the solid is explained by it
@@ -49,7 +49,8 @@ def town_record(tile: Tile, town: Town, options: BuildingsOptions) -> Record:
             building |= {"part": parts[-1].id, "valid": True, **_counts(skin), "blocks": blocks}
         buildings.append(building)
     if failed := [one["id"] for one in buildings if not one["valid"]]:
-        warnings.append(f"These buildings have no valid solid: {listed(failed)}.")
+        ids = "id" if len(failed) == 1 else "ids"
+        warnings.append(f"No valid solid for the {ids} {listed(failed)}; buildings.csv says why.")
     return {
         **header_record("buildings", options, tile.origin, tile.crs, tile.sources, warnings),
         "methods": dict(Counter(one["method"] for one in buildings)),
@@ -59,7 +60,8 @@ def town_record(tile: Tile, town: Town, options: BuildingsOptions) -> Record:
 
 
 def _part(key: str, plot: Plot, house: House, skin: Skin, note: str) -> Part:
-    guessed = house.note.startswith(GUESSED_ROOF) or house.method == "prism" or bool(plot.corners)
+    guessed = GUESSED_ROOF in house.note or CUT_ROOF in house.note
+    guessed |= house.method == "prism" or bool(plot.corners)
     source = "inferred" if guessed and plot.ground == "measured" else plot.ground
     sizes = {"height_m": house.vertices[:, 2].max(), "volume_m3": volume(skin)}
     names = {one.name for block in house.blocks[:1] for one in block.components}
