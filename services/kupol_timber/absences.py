@@ -47,7 +47,7 @@ def find_absences(beams: list[Beam], axis_deg: float, points: Points) -> list[Ab
                 if _expected(having):
                     ghost = replace(wanted, id=f"a{len(found) + 1}", truss=name, bow=np.zeros(2))
                     unseen = replace(ghost, faces=(False,) * 4, points=0, visible_share=0.0)
-                    found.append(Absence(unseen, *_verdict(ghost, twin, points)))
+                    found.append(Absence(unseen, *_verdict(ghost, twin, beams, points)))
     return found
 
 
@@ -73,11 +73,10 @@ def _expected(having: dict[int, bool]) -> bool:
     return False
 
 
-def _verdict(ghost: Beam, twin: Beam, points: Points) -> tuple[str, str]:
+def _verdict(ghost: Beam, twin: Beam, beams: list[Beam], points: Points) -> tuple[str, str]:
     """A scanner cannot see into timber, so points on the faces where it would sit prove it gone."""
     seats, usual = _in_core(ghost, points), _in_core(twin, points)
-    body = ghost.cut(0.25 * ghost.length, 0.75 * ghost.length)
-    traces = len(points.about(body, points.band)[0])
+    traces = _traces(ghost, beams, points)
     like = f"Its neighbours have one, such as {twin.id}"
     if traces > max(LEAST_SEAT_POINTS, 0.05 * twin.points):
         return "hidden", f"{like}. There are points in its place, but no timber could be fitted."
@@ -86,8 +85,19 @@ def _verdict(ghost: Beam, twin: Beam, points: Points) -> tuple[str, str]:
     return "hidden", f"{like}. The scan shows neither it nor its seats, so it may be there."
 
 
+def _traces(ghost: Beam, beams: list[Beam], points: Points) -> int:
+    """How many points in its place are on no other timber, and below any boards."""
+    index, own = points.about(ghost.cut(0.2 * ghost.length, 0.8 * ghost.length), points.band)
+    xyz = points.xyz[index[own[:, 2] < ghost.half[1] - 1.5 * points.band]]
+    for beam in beams:
+        own = beam.own(xyz)
+        xyz = xyz[(beam.outside(own) > points.band) | (own[:, 0] < 0) | (own[:, 0] > beam.length)]
+    return len(xyz)
+
+
 def _in_core(beam: Beam, points: Points) -> Array:
-    """(2,) how many points lie well inside each half of the beam."""
+    """(2,) how many points lie well inside each half of the beam, or just above a rafter."""
     depth = min(points.band, 0.6 * float(beam.half.min()))
-    own = points.about(beam, -depth)[1]
+    core = beam.grown(3, depth + points.band) if beam.role == "rafter" else beam
+    own = points.about(core, -depth)[1]
     return np.bincount(own[:, 0] > beam.length / 2, minlength=2)

@@ -10,6 +10,7 @@ from kupol_timber.index import Points
 
 STRIP_M = 0.3  # beside a beam, in which the sheet is measured
 LEAST_SPREAD_M = 0.03  # across that strip, one sigma: a wall beside the beam has less
+LAYER_M = 0.02
 BATTEN_M = 0.04  # the narrowest
 GAUGES_M = (0.15, 0.6)  # between battens
 CHANCE = 4.0  # standard errors: a ripple this strong is no accident
@@ -27,9 +28,17 @@ def against_sheet(beam: Beam, everything: Points) -> Beam:
         flanks = (chosen & (own[:, 2 - axis] * side > 0) for side in (-1, 1))
         wide = (one for one in flanks if one.any() and beside[one].std() > LEAST_SPREAD_M)
         levels = [_level(beam, own[flank, 0], depth[flank], band) for flank in wide]
-        if levels := [one for one in levels if -0.04 < one < 1.5 * band + 0.01]:
+        flanks_end = _flanks_end(depth[np.abs(beside) < band])
+        if levels := [one for one in levels if -0.04 < one < flanks_end + 1.5 * band + 0.01]:
             beam = beam.grown(int(face), float(np.mean(levels)))
     return beam
+
+
+def _flanks_end(depths: Array) -> float:
+    """How far the flanks go on beyond the hidden face, counting the points that were set aside."""
+    counts = np.histogram(depths, LAYER_M * np.arange(-2, 5))[0]
+    going = counts[2:] > 0.4 * counts[:2].mean()
+    return LAYER_M * int(np.cumprod(going).sum())
 
 
 def _level(beam: Beam, along: Array, depth: Array, band: float) -> float:

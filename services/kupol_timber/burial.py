@@ -71,7 +71,7 @@ def _buried_face(beam: Beam, everything: Points) -> int | None:
     if sum(beam.faces) == 1:
         return beam.faces.index(True) ^ 1
     own = everything.about(beam, BESIDE_M)[1]
-    for face in np.flatnonzero(np.logical_not(beam.faces)).tolist():
+    for face in np.flatnonzero(np.logical_not(beam.faces)).tolist()[::-1]:
         axis = face // 2
         depth = (face % 2 * 2 - 1) * own[:, 1 + axis] - beam.half[axis]
         for flank in (0, 1):

@@ -15,8 +15,8 @@ from kupol_timber.roles import is_level
 HIDDEN_END_M = 0.45  # how far short of another timber's face a traced end may stop
 SHADOWED_END_M = 1.2  # the same, if it points straight at the other's axis
 CROWDED_END_M = 2.0  # the same, where both rise to one apex
-CORNER_M = 0.4  # a host that ends there too counts as this much further off than one that passes
-LYING_M = 1.0  # the same for a host that it only lies on
+CORNER_M = 0.8  # a host that ends there too counts as this much further off than one that passes
+LYING_M = 1.3  # the same for a host that it only lies on
 HOUSED = 0.6  # of the greater half side: axes that pass nearer than this are of one joint
 
 

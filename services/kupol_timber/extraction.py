@@ -10,25 +10,20 @@ import numpy as np
 from kupol.arrays import Array
 from kupol.model.beams import Beam
 from kupol_timber.burial import behind_strip, unbury
+from kupol_timber.clutter import belonging
 from kupol_timber.ends import close_ends
-from kupol_timber.finishing import describe, join_pieces, measure, trim, without_rivals
+from kupol_timber.finishing import describe, measure, trim
 from kupol_timber.index import Points
-from kupol_timber.joints import meetings
+from kupol_timber.pieces import join_pieces, without_rivals
 from kupol_timber.seeds import seeds_of
 from kupol_timber.sheets import LEAST_NOISE_M, noise_of, on_sheets
 from kupol_timber.stacks import unstack
-from kupol_timber.tracing import is_timber, trace_beams
+from kupol_timber.tracing import is_timber, lengthen, trace_beams
 
 LEAST_POINTS = 200
 REACHES_M = (0.6, 0.35)  # either side of a seed: enough for a direction; then, for a knee brace
-STRIP_JOINTS = 3  # a lone face is a timber's if this many others bear on it
 TRIAL_BEAMS, TRIAL_SEEDS = 5, 150  # enough to show the scatter about their faces
 CORNERED = 0.85  # where that is a smaller share of the first guess, the guess was made on corners
-LOOSE_M = 2.0  # a shorter piece that touches no timber is none
-LOOSE_SIDE_M, LOOSE_SLENDERNESS = (
-    0.42,
-    8,
-)  # nor is a stouter one, unless it spans between two joints
 
 
 def find_beams(
@@ -43,7 +38,7 @@ def find_beams(
     if not beams:
         return [], everything
     beams = close_ends(unbury(trim(beams, frame), everything))
-    beams = _belonging(without_rivals(beams, frame))
+    beams = belonging(without_rivals(beams, frame))
     return [describe(beam, frame) for beam in beams], everything
 
 
@@ -88,7 +83,7 @@ def _search(frame: Points, everything: Points, progress: Callable[[float], None]
             free[frame.about(beam, 1.5 * frame.band, 0.05)[0]] = False
     beams = [part for beam in beams for part in unstack(beam, frame)]
     # A short piece's direction is only now good enough to show what it continues.
-    beams = _settled(beams, frame, everything, beams)
+    beams = _settled([lengthen(beam, frame, free) for beam in beams], frame, everything, beams)
     for strip in sorted(strips, key=lambda strip: -strip.points):
         index = frame.about(strip, frame.band)[0]
         if free[index].mean() > 0.7 and (behind := behind_strip(strip, frame, everything)):
@@ -99,22 +94,3 @@ def _search(frame: Points, everything: Points, progress: Callable[[float], None]
 
 def _settled(pieces: list[Beam], frame: Points, everything: Points, done: list[Beam]) -> list[Beam]:
     return measure(join_pieces(pieces, frame), frame, everything, set(done))
-
-
-def _belonging(beams: list[Beam]) -> list[Beam]:
-    """Without the ducts, crates and cables, which are stout or short and are no part of a frame."""
-    places: list[list[float]] = [[] for _ in beams]
-    for joint in meetings(beams, 0.0):
-        for index, along in zip(joint.beams, joint.along, strict=True):
-            places[index].append(along)
-    kept = [beam for beam, along in zip(beams, places, strict=True) if _belongs(beam, along)]
-    return _belonging(kept) if 0 < len(kept) < len(beams) else kept
-
-
-def _belongs(beam: Beam, joints: list[float]) -> bool:
-    if sum(beam.faces) == 1:
-        return len(joints) >= STRIP_JOINTS
-    thick = max(beam.width, beam.height)
-    spans = bool(joints) and max(joints) - min(joints) > min(beam.length / 2, LOOSE_M)
-    slender = thick < LOOSE_SIDE_M and beam.length > LOOSE_SLENDERNESS * thick
-    return spans or (slender and (bool(joints) or beam.length > LOOSE_M))

@@ -35,7 +35,9 @@ def build_frame(
         ends = [hinged and chain[end] in jointed for end in (0, -1)]
         bars += _bars(beams[index], index, chain, ends, nodes)
     places = np.array(nodes)
-    held = _given(places, options, origin) or _bearings(beams, joints, chains, jointed)
+    held = _given(places, options, origin) or _apart(
+        _bearings(beams, joints, chains, jointed), places
+    )
     graph = nx.Graph([bar.nodes for bar in bars])
     own, kept = turn(places, -axis_deg), set()
     supports: dict[int, tuple[bool, ...]] = {}
@@ -174,6 +176,15 @@ def _bearings(
             if not any(along < reach and other.role in _BEARERS for along, other in meets):
                 held.add(chain[0])
     return held
+
+
+def _apart(held: set[int], places: Array) -> set[int]:
+    """Of supports that are all but in one place, the lowest: two would clamp what they pin."""
+    kept: list[int] = []
+    for node in sorted(held, key=lambda node: (places[node, 2], node)):
+        if (np.linalg.norm(places[kept] - places[node], axis=1) > SAME_STATION_M).all():
+            kept.append(node)
+    return set(kept)
 
 
 def _restraints(nodes: list[int], own: Array, kind: str) -> dict[int, tuple[bool, ...]]:

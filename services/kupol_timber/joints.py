@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from kupol.model.beams import Beam, cross, unit
+from kupol.model.beams import PLUMB_COS, Beam, cross, unit
 from kupol.model.frames import Joint
 
 TOUCH_M = 0.04  # faces that are nearer than this bear on each other
+LAID_M = 0.07  # the same for level timbers that cross, whose bearing faces are seldom seen
 BUTTED_M = 0.3  # timbers in one line whose ends are nearer than this meet end to end
 LEAST_SIN = 0.3  # timbers that meet more sharply are cut back, and overlap no further
 PARALLEL_SIN = 0.17  # timbers within 10 degrees have no one point where they meet
@@ -73,7 +74,7 @@ def meetings(beams: list[Beam], slack: float) -> list[Joint]:
         mine, theirs = offsets @ ways[i], np.einsum("ij,ij->i", offsets, ways)
         s, t = (mine - cos * theirs) / sin2, (cos * mine - theirs) / sin2
         apart = np.linalg.norm(offsets + t[:, None] * ways - s[:, None] * ways[i], axis=1)
-        near = (apart < radii + radii[i] + TOUCH_M) & (sin2 > PARALLEL_SIN**2)
+        near = (apart < radii + radii[i] + LAID_M) & (sin2 > PARALLEL_SIN**2)
         near &= (np.maximum(-s, s - one.length) < slack + 1) & (
             np.maximum(-t, t - lengths) < slack + 1
         )
@@ -81,9 +82,10 @@ def meetings(beams: list[Beam], slack: float) -> list[Joint]:
             two = beams[j]
             normal = unit(cross(ways[i], ways[j]))
             gap = abs(float((two.at(t[j]) - one.at(s[j])) @ normal))
+            level = abs(normal[2]) > PLUMB_COS
             over = max(-s[j], s[j] - one.length), max(-t[j], t[j] - two.length)
             if (
-                gap < one.reach(normal) + two.reach(normal) + TOUCH_M
+                gap < one.reach(normal) + two.reach(normal) + (LAID_M if level else TOUCH_M)
                 and over[0] < depth_in(one, two) + TOUCH_M + slack
                 and over[1] < depth_in(two, one) + TOUCH_M + slack
             ):

@@ -1,4 +1,4 @@
-"""Parts two timbers that lie along each other, by the step between their sides."""
+"""Parts two timbers that run together: by the gap between twins, or the step between sides."""
 
 from __future__ import annotations
 
@@ -9,10 +9,29 @@ import numpy as np
 from kupol.model.beams import Beam
 from kupol_timber.index import Points
 
-LEAST_PART_M = 0.11  # of each timber's height: a lesser step is a waney edge, or a rebate
+LEAST_PART_M = 0.09  # of each timber's height: a lesser step is a waney edge, or a rebate
 LEAST_STEP_M = 0.012  # hewing leaves less across one face
 LEAST_POINTS = 30  # on each side of each timber
+LEAST_TWIN_M = 1.5  # along a shorter piece, a slot may be a shadow
+SLOT = 0.25  # of the density on either side; what twins clasp leaves a few points between them
 LAYER_M = 0.01
+
+
+def one_twin(beam: Beam, points: Points) -> Beam | None:
+    """One of two twins that were taken for one timber, if a slot runs along a face."""
+    if beam.form == "round" or beam.length < LEAST_TWIN_M:
+        return None
+    own = points.about(beam, points.band)[1]
+    for face in np.flatnonzero(beam.faces).tolist():
+        axis, half = face // 2, beam.half[1 - face // 2]
+        on = np.abs((face % 2 * 2 - 1) * own[:, 1 + axis] - beam.half[axis]) < points.band
+        bins = max(round(half / LAYER_M), 6)
+        counts = np.histogram(own[on, 2 - axis], bins, (-half, half))[0]
+        both = min(counts[1:3].min(), counts[-3:-1].min())
+        slot = np.flatnonzero(counts[2:-2] < SLOT * both) + 2
+        if both >= LEAST_POINTS and len(slot) > 1:
+            return beam.grown(3 - 2 * axis, -2 * half * (1 - slot[0] / bins))
+    return None
 
 
 def unstack(beam: Beam, points: Points) -> list[Beam]:
@@ -28,9 +47,13 @@ def unstack(beam: Beam, points: Points) -> list[Beam]:
     counts = np.array([np.bincount(part, minlength=4) for part in parts])
     sums = np.array([np.bincount(part, own[:, 1], 4) for part in parts])
     best = int(np.argmax((sums**2 / counts.clip(1)).sum(1)))
-    if counts[best].min() < LEAST_POINTS:
+    enough = counts[best] >= LEAST_POINTS
+    if not (enough[:2].all() and enough[2:].any()):
         return [beam]
-    sides = np.reshape([np.median(own[parts[best] == part, 1]) for part in range(4)], (2, 2))
+    sides = np.zeros((2, 2))
+    sides.flat[enough] = [np.median(own[parts[best] == part, 1]) for part in np.flatnonzero(enough)]
+    # The lower one may hide a side of the upper, which is then taken to lie on its middle.
+    sides[1] = np.where(enough[2:], sides[1], sides[0].sum() - sides[1, ::-1])
     if np.ptp(np.ptp(sides, axis=1)) < 2 * max(LEAST_STEP_M, points.noise):
         return [beam]
     halves = []

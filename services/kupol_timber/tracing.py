@@ -14,12 +14,14 @@ from kupol_timber.fitting import misfit, other_form, refine
 from kupol_timber.index import Points
 from kupol_timber.roles import is_level
 from kupol_timber.seeds import LEAST_POINTS, LEAST_SIDE_M, MOST_SIDE_M, start_beams
+from kupol_timber.stacks import one_twin
 
 STEP_M = 0.1
 GAP_M = 1.6  # the longest shadow that is crossed while following; longer ones are joined later
 RUN_M = 0.45  # what must follow a gap: more than a crossing timber is wide
 LEAST_LENGTH_M = 0.6
 LEAST_SLENDERNESS = 2.5  # length over the greater side: a crate has less
+DEEP = (1.8, 6)  # a section this much deeper than wide is for a span of at least so many depths
 PLANK_M = (0.04, 0.11)  # the least sides of a plank on edge; one that lies flat is a walkway
 CROWDED = 0.2  # a slice with this much more of its points off the faces than usual is at a joint
 USUAL_SIDE_M, USUAL_POST_M = 0.3, 4.0  # a larger timber would show more than two opposite faces
@@ -62,6 +64,9 @@ def _from_seed(points: Points, free: Array, seed: Array, reach: float) -> Beam |
     beam = None
     for first in start_beams(points, free, seed, reach):
         beam = follow(first, points, free)
+        if beam and is_timber(beam) and (twin := one_twin(beam, points)):
+            twin = follow(twin, points, free)
+            beam = twin if twin and is_timber(twin) else beam
         if beam and (is_timber(beam) or min(beam.width, beam.height) < PLANK_M[0]):
             break
     return beam
@@ -77,6 +82,7 @@ def is_timber(beam: Beam) -> bool:
         (thin >= LEAST_SIDE_M or plank)
         and thick <= min(MOST_SIDE_M, (3 if flat else 5) * thin)
         and beam.length >= max(LEAST_LENGTH_M, LEAST_SLENDERNESS * thick)
+        and (thick < DEEP[0] * thin or beam.length > DEEP[1] * thick)
         and np.abs(beam.bow).max() < MOST_BOW * beam.length
         and sum(beam.faces) >= 2
         and (cornered or _needs_no_corner(beam))
@@ -87,7 +93,11 @@ def _needs_no_corner(beam: Beam) -> bool:
     """A short post may be seen from two sides only, and a plank's edges may be lost in scatter."""
     thin, thick = sorted((beam.width, beam.height))
     short = beam.length < USUAL_POST_M or thin < LEAST_SIDE_M
-    return short and thick < min(USUAL_SIDE_M, beam.length / (3 * LEAST_SLENDERNESS))
+    return (
+        beam.form != "round"
+        and short
+        and thick < min(USUAL_SIDE_M, beam.length / (3 * LEAST_SLENDERNESS))
+    )
 
 
 def follow(beam: Beam, points: Points, free: Array) -> Beam | None:
@@ -112,6 +122,19 @@ def follow(beam: Beam, points: Points, free: Array) -> Beam | None:
         if on.sum() >= LEAST_POINTS and on.mean() > 0.7
         else None
     )
+
+
+def lengthen(beam: Beam, points: Points, free: Array) -> Beam:
+    """Carry a measured timber on along free points, for which one of its faces is now enough."""
+    usable = free.copy()
+    usable[points.about(beam, 1.5 * points.band, 0.05)[0]] = True
+    for _ in range(4):
+        first, last = _span(beam, points, usable, GAP_M + 1) or (0, 0)
+        first, last = min(first, 0), max(last, beam.length)
+        if last - first < beam.length + RUN_M:
+            break
+        beam = beam.cut(first, last)
+    return beam
 
 
 def fit(beam: Beam, points: Points, usable: Array, rounds: int, most: int = FIT_POINTS) -> Beam:

@@ -14,8 +14,8 @@ from kupol.scans.sampling import sample_survey
 from kupol.simulate.files import write_xyz
 from kupol_timber.absences import find_absences
 from kupol_timber.extraction import find_beams
-from kupol_timber.finishing import join_pieces
 from kupol_timber.index import Points
+from kupol_timber.pieces import join_pieces
 from kupol_timber.roof import frame_roof, survey_roof
 
 START, END = np.array([0.0, 0, 0]), np.array([3.0, 4, 2])
@@ -54,6 +54,69 @@ def test_braces_that_cross_in_one_plane_are_two_timbers():
     ends = np.array([[(0, 0, 0), (3, 0, 2)], [(3, 0, 0), (0, 0, 2)]], float)
     beams, _ = find_beams(scanned(*(Beam(*pair, 0.14, 0.14) for pair in ends)))
     assert [beam.length for beam in beams] == pytest.approx([13**0.5] * 2, abs=0.1)
+
+
+def beam_of(start, end, width, height):
+    return Beam(np.array(start, float), np.array(end, float), width, height)
+
+
+def outer(*beams, noise=0.004):
+    """Points on the faces that no other of the beams covers."""
+    points = skin_of_beams(list(beams)).sample(1500)[0]
+    for beam in beams:
+        own = beam.own(points)
+        inside = (beam.outside(own) < -1e-4) & (own[:, 0] > 0) & (own[:, 0] < beam.length)
+        points = points[~inside]
+    return points + np.random.default_rng(0).normal(0, noise, points.shape)
+
+
+def sections(beams):
+    return np.array(sorted((beam.width, beam.height) for beam in beams))
+
+
+def test_a_plank_on_edge_is_a_timber_and_its_corners_are_not_taken_for_scatter():
+    beams, points = find_beams(outer(Beam(START, END, 0.06, 0.2)))
+    assert sections(beams) == pytest.approx(np.array([(0.06, 0.2)]), abs=0.01)
+    assert points.noise < 0.008
+
+
+def test_twin_ties_whose_inner_faces_are_hidden_are_two_timbers():
+    points = outer(*(beam_of((0, y, 0), (5, y, 0), 0.08, 0.2) for y in (-0.11, 0.11)))
+    beams, _ = find_beams(points[(np.abs(points[:, 1]) > 0.085) | (points[:, 2] > 0.09)])
+    assert sections(beams) == pytest.approx(np.array([(0.08, 0.2)] * 2), abs=0.015)
+
+
+def test_a_collar_that_lies_along_a_wider_beam_is_parted_from_it():
+    lower = beam_of((0, 0, 0), (4, 0, 0), 0.18, 0.2)
+    upper = beam_of((0, 0, 0.189), (4, 0, 0.189), 0.14, 0.18)
+    beams, _ = find_beams(outer(lower, upper, noise=0.006))
+    assert sections(beams) == pytest.approx(sections([lower, upper]), abs=0.02)
+
+
+def test_short_knee_braces_are_found_and_their_post_reaches_its_purlin():
+    braces = [beam_of((0, 0, 1.2), (x, 0, 2), 0.1, 0.12) for x in (-0.8, 0.8)]
+    post, purlin = beam_of(START, (0, 0, 2), 0.14, 0.14), beam_of((-2, 0, 2), (2, 0, 2), 0.16, 0.2)
+    beams, _ = find_beams(outer(post, purlin, *braces))
+    assert sorted(beam.length for beam in beams) == pytest.approx([1.13, 1.13, 2, 4], abs=0.06)
+
+
+def test_timbers_buried_in_a_hip_are_found_and_their_sections_are_said_to_be_assumed():
+    scan = scan_roof(RoofRecipe("hipped", rays=250_000, noise=0.01, trusses=2))
+    roof = survey_roof(Survey(scan.points, scan.origin, 0.02), TimberOptions())
+    eaves = [beam for beam in scan.beams if beam.role == "tie_beam" and not beam.truss]
+    for true in eaves:
+        beam = min(roof.beams, key=lambda one: np.linalg.norm(one.middle - true.middle))
+        assert beam.half == pytest.approx(true.half, abs=0.012)
+        assert beam.assumed
+        assert any("buried" in text and beam.id in text for text in roof.warnings)
+    assert len(eaves) == 2
+
+
+def test_a_rafter_is_missing_where_the_scan_shows_the_boards_that_it_would_carry():
+    scan = scan_roof(RoofRecipe("collar", rays=300_000, noise=0.01, trusses=5, without=("b13",)))
+    roof = frame_roof(scan.beams, TimberOptions(), scan.origin)
+    (absence,) = find_absences(roof.beams, roof.axis_deg, Points(scan.points, 0.01))
+    assert (absence.beam.role, absence.verdict) == ("rafter", "missing")
 
 
 def test_an_empty_room_has_no_timbers():

@@ -14,6 +14,7 @@ from kupol.model.beams import Beam
 from kupol.model.solid import volume
 from kupol.model.timber_options import TimberOptions
 from kupol_timber.ends import close_ends
+from kupol_timber.framing import free_ends
 from kupol_timber.joints import find_joints
 from kupol_timber.roof import frame_roof
 
@@ -49,7 +50,7 @@ def test_every_timber_of_a_turned_roof_is_named_and_framed(kind):
     assert [one.role for one in roof.beams] == [roles[tuple(one.middle)] for one in roof.beams]
     assert roof.axis_deg == pytest.approx(77, abs=0.5)
     assert {bar.beam for bar in roof.frame.bars} - {None} == set(range(len(truth)))
-    assert len({one.truss for one in roof.beams} - {""}) == 3
+    assert len({one.truss for one in roof.beams} - {""}) == (7 if kind == "purlin" else 3)
 
 
 def test_a_purlin_on_a_rafter_has_their_half_depths_as_its_eccentricity():
@@ -63,6 +64,36 @@ def test_a_post_that_stops_short_is_carried_to_the_axis_of_its_tie_beam():
     tie, post = close_ends([beam((0, 0, 0), (4, 0, 0)), beam((2, 0, 0.3), (2, 0, 2))])
     assert post.start == pytest.approx((2, 0, 0))
     assert tie.length == pytest.approx(4)
+
+
+def test_a_collar_is_carried_past_the_purlin_that_it_lies_on_to_its_rafter():
+    purlin, rafter = beam((3.1, -2, -0.2), (3.1, 2, -0.2)), beam((2, 0, 2), (6, 0, -2))
+    post = beam((3.1, 0, -2), (3.1, 0, -0.35))
+    collar, _, _, post = close_ends([beam((0, 0, 0), (3, 0, 0)), purlin, rafter, post])
+    assert collar.end == pytest.approx((4, 0, 0))
+    assert post.end == pytest.approx((3.1, 0, -0.2))
+
+
+def test_timbers_that_lie_along_each_other_are_joined_at_both_ends_of_what_they_share():
+    apart = beam((0, 0.3, 0), (4, 0.3, 0))
+    joints = find_joints([beam((0, 0, 0), (4, 0, 0)), beam((1, 0, 0.2), (6, 0, 0.2)), apart])
+    assert [joint.beams for joint in joints] == [(0, 1)] * 2
+    assert np.array([joint.along for joint in joints]) == pytest.approx(np.array([(1, 0), (4, 3)]))
+
+
+def test_the_timbers_of_a_wing_are_named_by_its_own_rafters():
+    truth = designed("collar") + [one.placed(90, (20, 0, 0)) for one in designed("queen_post")]
+    roles = {tuple(one.middle): one.role for one in truth}
+    named = frame_roof(truth, TimberOptions(), ORIGIN).beams
+    assert [one.role for one in named] == [roles[tuple(one.middle)] for one in named]
+
+
+def test_a_timber_that_ends_in_the_air_is_pointed_out():
+    beams = designed("collar")
+    assert free_ends(frame_roof(beams, TimberOptions(), ORIGIN)) == []
+    beams[3] = beams[3].cut(0, 0.6 * beams[3].length)
+    roof = frame_roof(beams, TimberOptions(), ORIGIN)
+    assert [roof.beams[index].role for index in free_ends(roof)] == ["collar"]
 
 
 @pytest.mark.parametrize(("supports", "factor"), [("pinned", 5), ("fixed", 1)])

@@ -185,6 +185,28 @@ def _storeyed(roof: Design) -> None:
     _stool(roof, 0.3, 0.56, 0.44 * roof.half_span - 0.7, 2)
 
 
+def _purlin(roof: Design) -> None:
+    """Close common rafters without ties, on purlins that posts and knee braces carry."""
+    first, last = roof.places[0], roof.places[-1]
+    roof.sections["rafter"] *= 0.8
+    thirds = np.linspace(roof.places[:-1], roof.places[1:], 3, endpoint=False)
+    for x in np.sort([*thirds.ravel(), last]):
+        for side in (-1, 1):
+            roof.add("rafter", roof.slope(x, side, -0.1), roof.slope(x, side, 1))
+    cos = roof.half_span / np.hypot(roof.half_span, roof.rise)
+    drop = roof.sections["rafter"][1] / 2 / cos + roof.sections["purlin"][1] / 2 + _NOTCH_M
+    for truss, x in enumerate(roof.places):
+        roof.add("tie_beam", (x, -roof.half_span - 0.3, 0), (x, roof.half_span + 0.3, 0), truss)
+    for side, share in ((-1, 0.5), (0, 1), (1, 0.5)):
+        _, y, z = roof.slope(0, side, share) - drop * UP
+        roof.lengthwise("purlin", y, z)
+        for truss, x in enumerate(roof.places):
+            roof.add("post", (x, y, 0), (x, y, z), truss)
+            for head in (x - 0.8, x + 0.8) if side else ():
+                if first < head < last:
+                    roof.add("brace", (x, y, z - 0.8), (head, y, z))
+
+
 _FRAMES = {
     "king_post": _king_post,
     "queen_post": _queen_post,
@@ -193,4 +215,5 @@ _FRAMES = {
     "hipped": _hipped,
     "log": _king_post,
     "storeyed": _storeyed,
+    "purlin": _purlin,
 }
