@@ -32,6 +32,8 @@ _ROLLS = np.radians(np.arange(-45, 45, 3))
 def seeds_of(points: Points) -> Array:
     """Indices of evenly spread points, first those whose surroundings are most like a bar."""
     coarse = voxel_means(points.xyz, 0.1)[0]
+    if len(coarse) < 2:
+        return np.zeros(0, int)
     seeds = one_per_voxel(points.xyz, SEED_SPACING_M)
     gaps, index = cKDTree(coarse).query(points.xyz[seeds], min(48, len(coarse)))
     spreads = fit_planes(np.ascontiguousarray(coarse.T), index)[1]
