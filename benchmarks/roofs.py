@@ -92,7 +92,7 @@ def beams_of(record, origin):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[103])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[201, 202, 203])
     parser.add_argument("--roofs", nargs="+", default=ROOFS, choices=ROOFS)
     parser.add_argument("--rays", type=int, default=RoofRecipe.rays)
     parser.add_argument("--millions", type=float, help="time one large scan instead")

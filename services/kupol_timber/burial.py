@@ -31,6 +31,7 @@ def is_strip(beam: Beam) -> bool:
 def behind_strip(strip: Beam, frame: Points, everything: Points) -> Beam | None:
     """The least timber that has this face, on its emptier side; none if it is part of a wall."""
     beam = Beam(strip.start, strip.end, LEAST_SIDE_M, 2 * strip.reach(UP))
+    beam = replace(beam, bow=beam.axes[1:] @ (strip.bow @ strip.axes[1:]))
     own = everything.about(beam, 1.6 * beam.half[1])[1]
     heights = own[np.abs(own[:, 1]) < everything.band, 2] / beam.half[1]
     counts = np.array([(np.abs(heights - at) < 0.25).sum() for at in (0, -1.4, -2.3, 1.4, 2.3)])

@@ -20,6 +20,8 @@ from kupol_timber.framing import build_frame, free_ends
 from kupol_timber.joints import find_joints
 from kupol_timber.roles import in_order, name_beams, ridge_direction
 
+LEAST_SIDE = 5  # times the scatter: the faces of a thinner timber blur into one
+
 
 def survey_roof(
     survey: Survey, options: TimberOptions, progress: Callable[[float], None] = lambda share: None
@@ -56,6 +58,11 @@ def _warnings(roof: Roof) -> Iterator[str]:
         yield "No support was found, so the frame is empty. Name the supports with --support-at."
     elif loose := [beam.id for index, beam in enumerate(roof.beams) if index not in framed]:
         yield f"These timbers reach no support, and are not in the frame: {_listed(loose)}."
+    if np.median([2 * beam.half.min() for beam in roof.beams]) < LEAST_SIDE * roof.noise_m:
+        yield (
+            f"The points scatter by {100 * roof.noise_m:.1f} cm, which is too much for timbers "
+            "this thin: many may be missed, and the sections are doubtful."
+        )
     if assumed := [beam.id for beam in roof.beams if beam.assumed]:
         yield (
             "One side of these timbers is buried, and is taken from others that are like them: "

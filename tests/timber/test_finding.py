@@ -119,6 +119,17 @@ def test_a_rafter_is_missing_where_the_scan_shows_the_boards_that_it_would_carry
     assert (absence.beam.role, absence.verdict) == ("rafter", "missing")
 
 
+def test_scatter_that_blurs_the_timbers_is_warned_of():
+    for noise, warned in ((0.005, False), (0.022, True)):
+        points = outer(beam_of(START, (3, 0, 0), 0.1, 0.1), noise=noise)
+        roof = survey_roof(Survey(points, np.zeros(3), 0.02), TimberOptions())
+        assert any("scatter" in text for text in roof.warnings) == warned
+
+
+def test_points_in_one_place_have_no_timbers():
+    assert find_beams(np.ones((500, 3)))[0] == []
+
+
 def test_an_empty_room_has_no_timbers():
     room = scanned(Beam(START, np.array([2.5, 0, 0]), 2, 2))
     survey = Survey(room, np.zeros(3), 0.02, sources=(Source("room.laz", "laz", len(room)),))
