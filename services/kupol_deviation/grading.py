@@ -148,7 +148,7 @@ def _without_rows(
     if shape:
         gaps = gaps - terms_of(uv) @ shape.coefficients
     on = np.abs(gaps) <= (shape.band_m if shape else UNFITTED_BAND_M)
-    lowered = {}
+    lowered: Values = {}
     for name, chosen, enough in (
         ("coverage", on, limits.coverage),
         ("off_plane_share", ~on & (gaps <= OBSTRUCTION_M), OFF_PLANE_SHARE),

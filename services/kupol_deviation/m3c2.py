@@ -37,12 +37,14 @@ class Cores:
 class Distances:
     """Later less earlier, along each core's normal, with the level of detection at 95%.
 
-    Both are NaN where either cylinder has too few points. `counts` is (2, K).
+    Both are NaN where either cylinder has too few points. `counts`, and `spreads` of the points
+    along each cylinder, are (2, K).
     """
 
     distance: Array
     detection: Array
     counts: Array
+    spreads: Array
 
 
 def cores_of(points: Array) -> Cores:
@@ -98,4 +100,4 @@ def distances_at(
     means = sums[..., 1] / enough
     variances = np.maximum(sums[..., 2] - enough * means**2, 0) / (enough - 1)
     detection = Z_95 * (np.sqrt((variances / enough).sum(0)) + registration_m)
-    return Distances(means[1] - means[0], detection, counts)
+    return Distances(means[1] - means[0], detection, counts, np.sqrt(variances))

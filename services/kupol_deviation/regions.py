@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError, cKDTree
 
 from kupol.arrays import Array, components, members
-from kupol_deviation.m3c2 import LEAST_POINTS, Cores, Distances
+from kupol_deviation.m3c2 import LEAST_POINTS, UPWARD, Cores, Distances
 
 LOST, ADDED, MOVED, UNSCANNED = KINDS = ("lost", "added", "moved", "not_compared")
 LEAST_AREA_M2, LEAST_CORES = 0.5, 12
@@ -25,6 +26,11 @@ TWIN, TWIN_M = 0.15, 20.0
 """A lost and an added thing this alike in size, and this near, are one thing that moved."""
 SHEET_M = 0.12
 """A hull that is thinner on average is a single face, whose thickness nobody saw."""
+HIGHER_M = 0.5
+"""The survey whose own surface lies this much higher in a region has the thing."""
+TWO_FACES_M, TWO_FACES_M2, TWO_FACES = 0.15, 5.0, 3.0
+"""A wall of this area has a second face in one survey, if that one's points are spread so far
+along the cylinders, and so many times farther than the other's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +75,7 @@ def find_regions(
             points = cores.points[own]
             centre = np.average(points, axis=0, weights=cores.areas[own])
             region = Region(UNSCANNED, own, centre, np.ptp(points, axis=0), float(max(areas)))
-            if looked[own].mean() > 0.5:
+            if looked[own].mean() > 0.5 and not _has_second_face(region, cores, found):
                 distances = np.where(alone[own], np.nan, found.distance[own])
                 region = _sized(region, cores, later[own], distances, empty[own])
             regions.append(region)
@@ -87,6 +93,17 @@ def _looked_at(points: Array, survey: Array) -> Array:
 
     sides = [seen(AROUND_M * way, AROUND_M - FOOTPRINT_M) for way in np.r_[np.eye(2), -np.eye(2)]]
     return np.asarray(seen(0.0, FOOTPRINT_M) | np.all(sides, axis=0))
+
+
+def _has_second_face(region: Region, cores: Cores, found: Distances) -> bool:
+    """A wall that stands where it stood, whose back only one survey saw, as when a roof fell."""
+    paired = region.cores[np.isfinite(found.distance[region.cores])]
+    if region.area_m2 < TWO_FACES_M2 or len(paired) < MOVED_SHARE * len(region.cores):
+        return False
+    thin, thick = np.sort(np.median(found.spreads[:, paired], axis=1))
+    upright = np.median(np.abs(cores.normals[paired, 2])) < UPWARD
+    distance = np.median(np.abs(found.distance[paired]))
+    return bool(upright and thick > max(TWO_FACES_M, TWO_FACES * thin, distance / 2))
 
 
 def _clusters(cores: Cores, changed: Array, distances: Array) -> list[Array]:
@@ -121,16 +138,27 @@ def _sized(region: Region, cores: Cores, later: Array, distances: Array, empty: 
         return replace(
             region, kind=kind, distance_m=distance, volume_m3=volume, volume_from="distances"
         )
-    # What is gone had more surface than what it laid bare.
-    sign = 1 if areas[later].sum() > areas[~later].sum() else -1
-    region = replace(region, kind=ADDED if sign > 0 else LOST)
-    try:
-        hull = ConvexHull(cores.points[region.cores[empty]])
-    except (QhullError, ValueError):
-        return region
-    if hull.volume < SHEET_M * hull.area / 2:
-        return region
-    return replace(region, volume_m3=sign * float(hull.volume), volume_from="hull")
+    points = cores.points[region.cores]
+    added = _is_added(points[:, 2], areas, later, empty)
+    region = replace(region, kind=ADDED if added else LOST)
+    # The rooms that a lost roof lays bare are no part of it, but a pit needs its rim and its floor.
+    for chosen in (empty & (later == added), empty):
+        with suppress(QhullError, ValueError):
+            hull = ConvexHull(points[chosen])
+            if hull.volume >= SHEET_M * hull.area / 2:
+                volume = float(hull.volume if added else -hull.volume)
+                return replace(region, volume_m3=volume, volume_from="hull")
+    return region
+
+
+def _is_added(heights: Array, areas: Array, later: Array, empty: Array) -> bool:
+    """A thing stands above what it hides, and failing that has more surface."""
+    own = [heights[empty & (later == epoch)] for epoch in (False, True)]
+    if min(map(len, own)) >= LEAST_CORES:
+        before, after = (np.quantile(one, (0.05, 0.95)).mean() for one in own)
+        if abs(after - before) > HIGHER_M:
+            return bool(after > before)
+    return bool(areas[later].sum() > areas[~later].sum())
 
 
 def _with_twins_joined(regions: list[Region]) -> list[Region]:

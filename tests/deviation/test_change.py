@@ -7,6 +7,7 @@ from kupol.arrays import turn
 from kupol.errors import InputError
 from kupol.model.compare_options import Thresholds
 from kupol.model.options import ReadOptions
+from kupol.simulate import write_scan
 from kupol_deviation.change import find_change
 from kupol_deviation.m3c2 import cores_of, distances_at
 from kupol_deviation.registration import align
@@ -55,6 +56,23 @@ def test_regions_are_lost_added_and_moved_with_their_areas_and_volumes(tmp_path)
     assert regions["moved"].volume_m3 == pytest.approx(1.2, rel=0.15)
     assert regions["moved"].area_m2 == pytest.approx(12, rel=0.25)
     assert regions["moved"].distance_m == pytest.approx(0.1, abs=0.005)
+
+
+def test_a_fallen_dome_is_lost_though_it_lays_more_bare_and_the_walls_have_not_moved(tmp_path):
+    for name, damage in (("a", 0), ("b", 0.2)):
+        write_scan(tmp_path / f"{name}.laz", church="cube", damage=damage, rays=200_000)
+    scans = [Scans([tmp_path / f"{name}.laz"], ReadOptions()) for name in "ab"]
+    for order, kind, sign in ((scans, "lost", -1), (scans[::-1], "added", 1)):
+        crown, *others = find_change(*order, Thresholds(), False).regions
+        assert crown.kind == kind and 100 < sign * crown.volume_m3 < 600
+        assert {region.kind for region in others if region.area_m2 > 10} == {"not_compared"}
+
+
+def test_a_pit_is_lost(tmp_path):
+    pit = yard(1, (4, 3, 4, 3, 2))
+    pit[:, 2] = 2 * ORIGIN[2] - pit[:, 2]
+    [region] = changed(tmp_path, yard(0), pit).regions
+    assert region.kind == "lost" and region.volume_m3 == pytest.approx(-24, rel=0.15)
 
 
 def test_a_thing_that_stands_elsewhere_has_moved(tmp_path):
