@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from kupol.arrays import Array, at_most
-from kupol.citymodels.files import MODEL_SUFFIXES, syntax_of
+from kupol.citymodels.files import KNOWN, MODEL_SUFFIXES, syntax_of
 from kupol.citymodels.model import Model, read_model
 from kupol.citymodels.surfaces import MARKING
 from kupol.errors import InputError
@@ -38,6 +38,8 @@ from kupol_deviation.verdicts import NO_DATA, VERDICTS
 Progress = Callable[[float], None]
 
 ANCHORS = 400_000
+OTHER_MODELS = (".stl", ".dxf", ".dwg", ".rvt", ".skp", ".fbx", ".dae", ".3ds")
+"""Whoever gives one of these as MODEL means no earlier scan."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,8 @@ def compare_files(
     )
     with naming(first := references[0]):
         is_model = syntax_of(first) is not None or first.suffix.lower() in MODEL_SUFFIXES
+    if not is_model and first.suffix.lower() in OTHER_MODELS:
+        raise InputError(f"{first.name}: this format is not read as a model; Kupol reads {KNOWN}")
     record, files = _graded(job) if is_model else _changed(job)
     publish_result(record, {**files, points.name: partial(shutil.move, points)}, folder)
     return record
@@ -126,13 +130,16 @@ def _graded(job: Comparison) -> tuple[Record, dict[str, bytes]]:
     record |= {
         "references": list(model.sources),
         "verdicts": {verdict: verdicts[verdict] for verdict in VERDICTS},
-        "statistics": {group: statistics(*spread) for group, spread in pool.spreads().items()},
+        "statistics": {
+            title.lower().replace(" ", "_"): statistics(*spread)
+            for title, spread in pool.spreads().items()
+        },
         "surfaces": [tables.surface_row(grade) for grade in grading.surfaces],
     }
-    mesh, columns = coloured.welded(grading.facets), tables.SURFACE_COLUMNS
+    mesh = coloured.welded(grading.facets)
     contents = {
-        "surfaces.csv": csv_bytes(columns, record["surfaces"]),
-        "facets.csv": csv_bytes(columns, map(tables.surface_row, grading.details)),
+        "surfaces.csv": tables.surfaces_csv(record["surfaces"]),
+        "facets.csv": tables.surfaces_csv(map(tables.surface_row, grading.details)),
         "model.city.json": coloured.graded_cityjson(grading, mesh, limits, preset),
     }
     for metric, classes in coloured.classes_of(coloured.facet_grades(grading), limits).items():
@@ -179,7 +186,7 @@ def _changed(job: Comparison) -> tuple[Record, dict[str, bytes]]:
     paired, warnings = np.isfinite(found.distance) & ~change.later, change.warnings
     summary = {}
     if paired.any():
-        for name, values in (("Distance", found.distance), ("Level of detection", found.detection)):
+        for name, values in (("distance", found.distance), ("level_of_detection", found.detection)):
             summary[name] = statistics(*np.unique(values[paired], return_counts=True))
     if paired.sum() < (~change.later).sum() / 2:
         warnings.append("Over half of the earlier survey has no counterpart in the later one.")

@@ -44,7 +44,7 @@ class Alignment:
 
     def record(self, origin: Array) -> dict[str, Any]:
         return {
-            "centre": rounded(self.centre + origin),
+            "center": rounded(self.centre + origin),
             "shift_m": rounded(self.shift),
             "rotation_deg": rounded(Rotation.from_matrix(self.rotation).as_rotvec(degrees=True), 5),
             "residual_m": rounded(self.residual_m),

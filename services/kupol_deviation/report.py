@@ -169,4 +169,6 @@ def _view(mesh: Skin, points: Array, distances: Array, normals: Array, kinds: Ar
 
 def _files(record: Record, view: Record, picture: bytes, **context: Any) -> dict[str, bytes]:
     name, scans = (listed([one["name"] for one in record[k]], 1) for k in ("references", "scans"))
+    if record["references"][0]["format"] == "kupol":  # every result has the same file name
+        name = "Kupol's model"
     return report_files(record, name, view, picture, scans=scans, **context)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from kupol.arrays import Array
 from kupol.export.records import rounded
+from kupol.export.table import csv_bytes
 from kupol.export.wording import printable
 from kupol_deviation.regions import Region
 from kupol_deviation.verdicts import Grade
@@ -40,8 +42,12 @@ def surface_row(grade: Grade) -> Row:
         row["paint"] = PAINTS[int(row["paint"]) + 1]
     texts = {"id": grade.id, "type": grade.type, "object": grade.owner, "verdict": grade.verdict}
     row |= {name: printable(text) for name, text in texts.items()}
-    row |= {"faults": " ".join(grade.faults), "label": grade.facets[0] + 1}
+    row |= {"faults": list(grade.faults), "label": grade.facets[0] + 1}
     return {name: row[name] for name in SURFACE_COLUMNS if name in row}
+
+
+def surfaces_csv(rows: Iterable[Row]) -> bytes:
+    return csv_bytes(SURFACE_COLUMNS, (row | {"faults": " ".join(row["faults"])} for row in rows))
 
 
 def region_row(number: int, region: Region, origin: Array) -> Row:

@@ -32,6 +32,8 @@ def _document(path: Path, kind: str) -> Iterator[Any]:
         raise InputError(f"{path.name}: it is larger than {MAX_BYTES // 10**6} MB")
     try:
         yield json.loads(path.read_bytes())
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name}: it is not UTF-8 text; save it as {kind} in UTF-8") from None
     except KeyError as error:
         raise InputError(f"{path.name}: it is not {kind}: {error} is missing") from None
     except (ValueError, TypeError, AttributeError, RecursionError, OverflowError) as error:
@@ -73,6 +75,8 @@ def read_corners(path: Path, options: ReadOptions) -> Tile:
     frame = np.array(axes) * (across, across, up)
     plots: dict[str, Plot] = {}
     with _document(path, "a file of corners") as document:
+        if "type" in document:
+            raise ValueError(f"it is {str(document['type'])[:40]}; footprints go with --footprints")
         if document["version"] != 1:
             raise ValueError("its version must be 1")
         for number, one in enumerate(document["buildings"], 1):
@@ -89,9 +93,8 @@ def read_corners(path: Path, options: ReadOptions) -> Tile:
                 if len(edges) > MAX_EDGES or not lengths.all():
                     raise ValueError(f"a corner needs 1 to {MAX_EDGES} edges, each of some length")
                 corners.append(Corner(point - base, edges / lengths))
-            name, ground = _unique(one.get("id", number), plots), "measured"
-            if given is None:
-                ground = "defaulted"
+            name = _unique(number if one.get("id") is None else one["id"], plots)
+            ground = "defaulted" if given is None else "measured"
             plots[name] = Plot(name, base, ground, corners=tuple(corners))
         if not plots:
             raise ValueError("it holds no buildings")

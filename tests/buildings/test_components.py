@@ -44,7 +44,12 @@ def components(record):
 @pytest.mark.parametrize(("degrees", "noise_m"), [(0, 0), (37, 0.05), (200, 0.05)])
 def test_six_corners_of_a_t_with_a_flush_gable_generalise_to_an_l(degrees, noise_m):
     record = modelled(made.corner_plot(made.H3, degrees, noise_m, seed=degrees))
-    assert sorted(one["name"] for one in components(record)) == ["gable", "gable", "half_hip", "t"]
+    assert sorted(one["name"] for one in components(record)) == [
+        "gable",
+        "gable",
+        "half_hip",
+        "t_junction",
+    ]
     assert (record["faces"], record["edges"], record["vertices"]) == (12, 29, 19)
     assert record["valid"] and record["blocks"][0]["unexplained_corners"] == 0
     assert record["parameters"]["height_m"] == pytest.approx(8, abs=0.15)
@@ -68,7 +73,7 @@ def test_two_wings_that_cannot_meet_get_a_predicted_bend(angle):
     end += [((10, 4, 4), [(-1, 0, 0), (0, -4, 3), made.DOWN])]
     rows = end + [(turn(point, angle), turn(edges, angle)) for point, edges in end]
     (bend,) = (one for one in components(modelled(made.corner_plot(rows))) if not one["corners"])
-    assert bend["name"] == "l" and np.abs(bend["position"]).max() < 0.1
+    assert bend["name"] == "l_junction" and np.abs(bend["position"]).max() < 0.1
     assert bend["parameters"]["skew_deg"] == pytest.approx(angle - 90, abs=1)
 
 

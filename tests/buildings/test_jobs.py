@@ -59,6 +59,7 @@ def test_every_format_holds_both_buildings(out):
     assert len(ifcopenshell.open(out / "model.ifc").by_type("IfcElement")) == 2
     assert len(ezdxf.readfile(out / "model.dxf").query('POLYLINE[layer=="ROOFS-OBSERVED"]')) == 3
     assert len(etree.parse(out / "drawings.svg").find(".//{*}g[@id='OBSERVED']")) >= 3
+    assert {"building_1", "building_2"} <= set(etree.parse(out / "drawings.svg").xpath("//text()"))
     assert len(trimesh.load(out / "model.glb").geometry) == 2
     assert (out / "model.obj").read_text().count("\no ") == 2
     scan = laspy.read(out / "labelled.laz")
@@ -84,6 +85,9 @@ def test_a_stored_tile_with_an_open_mesh_is_refused(out, tmp_path):
 def test_a_stored_tile_is_a_model_to_compare_with(out):
     result = package.compare(out, out.parent / "a.xyz")
     assert result["verdicts"]["fits"] == 3, "the three faces of the roofs"
+    assert result["verdicts"]["deviates"] == 0, "no wall was scanned"
+    seen = {(row["object"], row["type"]) for row in result["surfaces"] if row["verdict"] == "fits"}
+    assert seen == {("building_1", "RoofSurface"), ("building_2", "RoofSurface")}
 
 
 def test_each_file_is_a_job_and_a_bad_file_or_building_costs_no_other(tmp_path, browser):  # noqa: F811

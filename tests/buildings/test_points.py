@@ -36,7 +36,7 @@ def names(block):
 def test_each_roof_is_known_by_its_components(form):
     house, mesh = modelled(made.airborne(made.ROOFS[form], degrees=25))
     (block,) = house.blocks
-    assert names(block) == ({"t", "gable"} if form == "t" else {form})
+    assert names(block) == ({"t_junction", "gable"} if form == "t" else {form})
     assert house.rmse_m < 0.04
     truth = made.ROOFS[form](*np.mgrid[-12:12:0.02, -12:12:0.02] + 0.01).sum() * 0.02**2
     assert mesh.volume == pytest.approx(truth, rel=0.04)

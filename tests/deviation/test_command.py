@@ -19,7 +19,9 @@ def test_the_command_grades_a_folder_of_models_with_the_users_threshold(tmp_path
     done = run("compare", tmp_path / "models", points, "--out", out, "--threshold", "offset_m=0.02")
     assert done.returncode == 0, done.stderr
     assert "4 fit, 1 deviate" in done.stdout and "south" in done.stdout
-    assert json.loads((out / "result.json").read_text())["thresholds"]["offset_m"] == 0.02
+    result = json.loads((out / "result.json").read_text())
+    assert result["thresholds"]["offset_m"] == 0.02
+    assert [row["faults"] for row in result["surfaces"] if row["faults"]] == [["offset_m"]]
 
 
 def test_the_call_finds_change_since_an_earlier_scan(tmp_path):

@@ -9,7 +9,7 @@ from deviation.scenes import HOUSE, ORIGIN, SOUTH, building, city, feature, hous
 from export import made
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pyproj import Transformer
+from pyproj import CRS, Transformer
 from scipy.spatial.transform import Rotation
 
 from kupol.arrays import area_vectors
@@ -17,6 +17,10 @@ from kupol.citymodels.files import model_files
 from kupol.citymodels.model import read_model
 from kupol.citymodels.surfaces import triangles_of
 from kupol.errors import InputError
+from kupol.export.building import Building
+from kupol.export.ifc import ifc_bytes
+from kupol.model.parts import Part
+from kupol.model.solid import Skin
 from kupol_deviation.facets import facets_of
 from kupol_exporter.files import write_results
 
@@ -150,6 +154,15 @@ def test_every_export_of_a_result_reads_back_in_place_and_its_dome_in_facets(tmp
         assert bounds(model) == pytest.approx(expected, abs=0.01, rel=0), path.name
     dome = [surface.id for surface in model.surfaces].index("main_dome")
     assert (facets_of(model).surface == dome).sum() > 30
+
+
+@pytest.mark.parametrize("crs", [None, CRS("+proj=tmerc +lon_0=38.5 +x_0=1250000").to_wkt()])
+def test_kupols_own_ifc_keeps_a_system_that_has_no_code(tmp_path, crs):
+    box = Skin.plain(np.array(BOX.vertices), np.array(BOX.faces))
+    part = Part.of_mesh("building_1", "building", "flat", box)
+    (tmp_path / "model.ifc").write_bytes(ifc_bytes(Building("a", (part,), np.zeros(3), crs)))
+    model = read_model([tmp_path / "model.ifc"])
+    assert not model.warnings and bool(model.crs) == bool(crs)
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)

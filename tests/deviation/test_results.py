@@ -68,7 +68,7 @@ def test_every_point_is_written_with_its_distance_and_counted_in_the_interval(ou
     assert np.median(points.distance[points.facet == labels[0]]) == pytest.approx(0.12, abs=0.002)
     walls = np.array(points.distance[np.isin(points.facet, labels[:4])], dtype=float)
     expected = walls.mean() + np.array([-1.96, 1.96]) * walls.std() / np.sqrt(len(walls))
-    assert result["statistics"]["Walls"]["interval"] == pytest.approx(expected, abs=1e-5)
+    assert result["statistics"]["walls"]["interval"] == pytest.approx(expected, abs=1e-5)
 
 
 def test_the_coloured_models_lie_in_place_and_carry_the_values(out):

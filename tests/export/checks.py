@@ -41,7 +41,7 @@ def check_parts(folder):
     """The result, the table and the meshes hold the same parts in the same places."""
     result = checked_result(folder)
     parts, rows = result["parts"], rows_of(folder / "parts.csv")
-    assert [row["part"] for row in rows] == [part["id"] for part in parts]
+    assert [row["id"] for row in rows] == [part["id"] for part in parts]
     nodes = trimesh.load(folder / "model.glb", process=False).geometry
     for record, row in zip(parts, rows, strict=True):
         part = part_from(record)

@@ -68,7 +68,7 @@ def test_the_preview_shows_every_status(out):
 
 
 def test_the_table_opens_in_a_spreadsheet_and_runs_no_formula(out):
-    rows = {row["part"]: row for row in rows_of(out / "parts.csv")}
+    rows = {row["id"]: row for row in rows_of(out / "parts.csv")}
     assert rows["main_space"]["evidence"] == "'" + made.HOSTILE
     tower = rows["bell_tower"]
     assert (tower["status"], tower["length_m"], tower["max_radius_m"]) == ("completed", "6", "")

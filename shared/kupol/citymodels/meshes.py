@@ -130,7 +130,10 @@ def _ifc_place(file: Any) -> tuple[Array, Array, str | None]:
     linear = (placed[1:] - placed[0]) * map_m
     # Writers disagree on whether Scale holds the change of unit; a metre must stay near a metre.
     linear /= 10 ** np.round(np.log10(np.linalg.norm(linear[0])))
-    return linear, placed[0] * map_m, systems[0].Name if systems else None
+    name = systems[0].Name if systems else None
+    # These two are how Kupol names a scan's own axes, and a system without a code.
+    crs = None if name == "Local" else systems[0].Description if name == "WKT" else name
+    return linear, placed[0] * map_m, crs
 
 
 def read_result(path: Path) -> ModelFile:
@@ -141,12 +144,11 @@ def read_result(path: Path) -> ModelFile:
     with reading_model(path) as record:
         building = replace(buildings_of(record)[0], tidy=False)
     skin, triangles = building.skin, building.skin.triangles + building.origin
-    # A whole house has no one type: its facets are told apart as walls and roofs by their slope.
-    types = ["" if part.kind == "building" else part.kind for part in building.parts]
-    surfaces = [
-        Surface(part.id, types[index], building.name, triangles=triangles[skin.owners == index])
-        for index, part in enumerate(building.parts)
-    ]
+    surfaces = []
+    for index, part in enumerate(building.parts):
+        # A whole house has no one type: its facets are told apart by their slope.
+        kind, owner = ("", part.name or part.id) if building.is_tile else (part.kind, building.name)
+        surfaces.append(Surface(part.id, kind, owner, triangles=triangles[skin.owners == index]))
     return _of_triangles("kupol", surfaces, building.crs)
 
 

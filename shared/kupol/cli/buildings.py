@@ -34,7 +34,10 @@ def buildings(
     each: Each = False,
     server: Server = None,
 ) -> None:
-    """Model the ordinary buildings in a scan, or in a .json file of corners."""
+    """Model the ordinary buildings in a scan.
+
+    SCAN may instead be a .json file of corners.
+    """
     from kupol.jobs.orders import order_buildings
 
     order = order_buildings(ReadOptions(crs, unit, up, columns), footprints, library, formats or ())

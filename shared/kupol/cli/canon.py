@@ -53,7 +53,7 @@ def table(
     catalogue: Catalogue = None,
     csv: Csv = False,
 ) -> None:
-    """Print a variable's probabilities, or a proportion's range, given others."""
+    """Print a variable's probabilities, or a proportion's range."""
     from kupol.canon import tables
     from kupol.canon.catalogue import as_text, format_rows
 

@@ -45,7 +45,7 @@ def compare(
     each: Each = False,
     server: Server = None,
 ) -> None:
-    """Grade a model against a scan, or find what changed since an earlier scan."""
+    """Grade a model against a scan, or find what has changed."""
     from kupol.jobs.orders import order_comparison
 
     read = ReadOptions(crs, unit, up, columns)
@@ -55,7 +55,7 @@ def compare(
 
 def print_comparison(result: dict[str, Any]) -> None:
     if fit := result["registration"]:
-        shift = ", ".join(f"{metres:+.3f}" for metres in fit["shift_m"])
+        shift = ", ".join(f"{metres:+z.3f}" for metres in fit["shift_m"])
         turn = sum(angle**2 for angle in fit["rotation_deg"]) ** 0.5
         print(f"The scan was shifted by {shift} m and turned by {turn:.3f} degrees.")
     columns: tuple[str, ...]
@@ -76,4 +76,6 @@ def print_comparison(result: dict[str, Any]) -> None:
 
 
 def _text(value: object) -> str:
-    return "" if value is None else f"{value:.3f}" if isinstance(value, float) else str(value)
+    if isinstance(value, list):
+        return " ".join(value)
+    return "" if value is None else f"{value:z.3f}" if isinstance(value, float) else str(value)

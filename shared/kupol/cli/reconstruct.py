@@ -35,8 +35,8 @@ def register(app: typer.Typer) -> None:
 def reconstruct(
     scans: Scans,
     out: Out,
-    region: Annotated[str, typer.Option(metavar="NAME", help="Where the church stands.")] = "",
-    epoch: Annotated[str, typer.Option(metavar="NAME", help="When it was built.")] = "",
+    region: Annotated[str, typer.Option(metavar="NAME", help="Such as moscow or north.")] = "",
+    epoch: Annotated[str, typer.Option(metavar="NAME", help="Such as baroque, or a year.")] = "",
     settings: Annotated[
         list[str] | None,
         typer.Option(
@@ -47,7 +47,7 @@ def reconstruct(
         ),
     ] = None,
     catalogue: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Your catalogue, for the built-in one.")
+        Path | None, typer.Option(metavar="CSV", help="Your own catalogue of churches.")
     ] = None,
     pick: Annotated[
         str,

@@ -14,6 +14,7 @@ import typer
 
 from kupol.cli.display import say, showing_activity, showing_progress
 from kupol.errors import InputError, KupolError
+from kupol.export import FORMATS
 from kupol.jobs.files import check_scans, deliver, result_in
 from kupol.runtime.faults import UnavailableError
 from kupol.saving import check_writable
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 Scans = Annotated[
     list[Path],
-    typer.Argument(metavar="SCAN...", help="One survey: a file, or its stations or tiles."),
+    typer.Argument(metavar="SCAN", help="One survey: a file, or its stations or tiles."),
 ]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
 Each = Annotated[
@@ -48,7 +49,11 @@ Columns = Annotated[
 ]
 Formats = Annotated[
     list[str] | None,
-    typer.Option("--format", metavar="FORMAT", help="Also write this format. May be repeated."),
+    typer.Option(
+        "--format",
+        metavar="FORMAT",
+        help=f"Also write {', '.join(FORMATS)}. Repeat it, or use commas.",
+    ),
 ]
 
 Summary = Callable[[dict[str, Any]], None]

@@ -33,14 +33,14 @@ def simulate(
         float | None,
         typer.Option(help="Range error in metres, one sigma: 0.005, or 0.015 in a roof."),
     ] = None,
-    slope: Annotated[float, typer.Option(help="The ground's rise per metre.")] = Recipe.slope,
+    slope: Annotated[float, typer.Option(help="The ground's rise, 0 to 0.3.")] = Recipe.slope,
     drone: Annotated[bool, typer.Option(help="Scan from the air as well.")] = Recipe.drone,
     hindrances: Annotated[
         list[str] | None,
         typer.Option("--with", help=f"Any of {', '.join(HINDRANCES)}; repeatable."),
     ] = None,
 ) -> None:
-    """Make a scan of a simulated church, and write its truth beside it."""
+    """Make a scan of a simulated church or roof, or of a model."""
     sigma = Recipe.noise if noise is None else noise
     recipe = Recipe(
         church, seed, damage, damage_kind, rays, sigma, slope, drone, tuple(hindrances or ())

@@ -11,7 +11,6 @@ from kupol.cli.running import (
     Columns,
     Crs,
     Each,
-    Formats,
     Out,
     Scans,
     Server,
@@ -48,11 +47,14 @@ def timber(
     unit: Unit = None,
     up: Up = "z",
     columns: Columns = None,
-    formats: Formats = None,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", metavar="FORMAT", help="Also write obj or laz. May be repeated."),
+    ] = None,
     each: Each = False,
     server: Server = None,
 ) -> None:
-    """Turn a scan of a timber roof into beams, joints and a frame to solve."""
+    """Turn a scanned timber roof into a frame to solve."""
     from kupol.jobs.orders import order_roof
 
     read = ReadOptions(crs, unit, up, columns)

@@ -132,7 +132,7 @@ def load_library(text: str = "", name: str = "--library") -> tuple[Primitive, ..
             primitives.append(_primitive(key, table, profiles, tables["parameters"]))
             _try_out(primitives[-1])
     except KeyError as error:
-        raise InputError(f"{name}: {where}{error} is not defined") from None
+        raise InputError(f"{name}: {where}{error} is missing or not defined") from None
     except (ValueError, TypeError, AttributeError, NameError, ArithmeticError) as error:
         raise InputError(f"{name}: {where}{error}") from None
     return tuple(primitives)

@@ -113,6 +113,8 @@ def _checked(path: Path) -> Record:
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from error
     except (ValueError, RecursionError) as error:
+        if path.suffix.lower() != ".json":
+            raise InputError(f"{path}: not a result; give the folder that a job wrote") from error
         raise InputError(f"{path}: not valid JSON: {error}") from error
     stated = record.get("schema_version") if isinstance(record, dict) else None
     if isinstance(stated, int) and stated > SCHEMA_VERSION:

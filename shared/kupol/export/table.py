@@ -10,7 +10,7 @@ from kupol.export.building import Building, Fact, dimension_facts, part_facts
 from kupol.export.records import Record, part_record
 
 _LEADING = (
-    *("part", "name", "kind", "form", "status", "parent", "probability", "presence"),
+    *("id", "name", "kind", "form", "status", "parent", "probability", "presence"),
     *("scanned_share", "points", "residual_m", "standing_m2", "missing_m2", "unscanned_m2"),
     *("x", "y", "z", "label", "alternatives", "evidence"),
 )

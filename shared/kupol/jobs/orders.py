@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -68,7 +69,9 @@ def order_buildings(
         check_scans([library])
         if library.stat().st_size > MAX_LIBRARY_BYTES:
             raise InputError(f"{library}: a library may hold {MAX_LIBRARY_BYTES:,} bytes at most")
-        text = library.read_text("utf-8-sig", errors="replace")
+        data = library.read_bytes()
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = data.decode("utf-16" if wide else "utf-8-sig", "replace").replace("\r\n", "\n")
         load_library(text, str(library))
     options = BuildingsOptions(read, bool(footprints), text, _formats(formats))
     return Order("buildings", options, after=[footprints] if footprints else ())
@@ -86,6 +89,7 @@ def order_roof(
     if any(len(point) != 3 for point in points):
         raise InputError("--support-at: give three numbers, as X,Y,Z")
     places = tuple(float(number) for point in points for number in point)
+    joints, supports = joints.lower(), supports.lower()
     options = TimberOptions(read, grade.upper(), joints, supports, places, _formats(formats))
     return Order("timber", options)
 

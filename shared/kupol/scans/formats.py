@@ -62,6 +62,8 @@ def _open_text(path: Path, head: bytes, columns: tuple[int, ...]) -> Scan:
         return ply.open_ply(path)
     if re.match(r"(\s*#[^\r\n]*[\r\n])*\s*(VERSION\s+\S+\s+(#.*\s+)?)?FIELDS\s", text, re.I):
         return pcd.open_pcd(path)
+    if re.match(r'\ufeff?\s*(<\?xml|<\w*:?CityModel|\{\s*"|ISO-10303-21|glTF)', text):
+        raise Unreadable(f"this is a model or a map, not a scan; Kupol reads scans as {KNOWN}")
     unknown = f"unknown format; Kupol reads {KNOWN}"
     if re.search(r"[\x00-\x08\x0e-\x19]", text):
         raise Unreadable(unknown)

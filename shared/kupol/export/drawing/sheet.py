@@ -76,6 +76,7 @@ def _roof_sheet(hand: Draughtsman) -> Sheet:
     scale = next((one for one in SCALES if one >= least), SCALES[-1])
     plan = hand.roof_plan(mm := scale / 1000)
     plan.dimensions.clear()  # A chain across unrelated houses would measure nothing.
+    plan.texts.extend(hand.names(mm))
     _mark_origin(plan, mm)
     x, y = (room_mm * mm - plan.size) / 2 - plan.bounds[:2]
     return Sheet(
@@ -122,13 +123,16 @@ def _frame(building: Building, scale: int) -> Drawing:
     for row, (status, meaning) in enumerate(building.meanings.items()):
         line(f"{status.upper()}-CUT", (6, 66 - 5 * row), (24, 66 - 5 * row))
         text(28, 65.2 - 5 * row, f"{status.capitalize()}: {meaning}")
-    x, y, z = building.origin
-    notes = (
-        "A figure in brackets was not measured. Only the outer surface is modelled.",
-        f"East is the building's axis, {(90 - building.axis_deg) % 360:.1f}° clockwise from +y.",
-        f"The cross on the plan is at {x:.3f}, {y:.3f}; ±0.00 is at {z:.3f}.",
+    (x, y, z), east = building.origin, (90 - building.axis_deg) % 360
+    notes = [
+        f"The cross on the plan is at {x:.3f}, {y:.3f}.",
         f"Coordinates: {crs_name(building.crs)}.",
-    )
+    ]
+    if not building.is_tile:
+        notes[:0] = (
+            "A figure in brackets was not measured. Only the outer surface is modelled.",
+            f"East is the building's axis, {east:.1f}° clockwise from +y. ±0.00 is at {z:.3f}.",
+        )
     for row, words in enumerate(part for note in notes for part in textwrap.wrap(note, 95)[:2]):
         text(6, 47 - 4.5 * row, words)
     step = max(metres for metres in (0.2, 0.5, 1, 2, 5, 10, 20, 50, 100) if metres / mm <= 26)

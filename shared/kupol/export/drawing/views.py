@@ -65,6 +65,15 @@ class Draughtsman:
     def roof_plan(self, mm: float) -> Drawing:
         return self._flat("Roof plan", self.edges.lines(ABOVE), mm)
 
+    def names(self, mm: float) -> list[Text]:
+        """Each house's name on its roof, where it fits."""
+        texts = []
+        for index, part in enumerate(self.parts):
+            floor = (self.skin.owners == index) & (self.skin.face_normals[:, 2] < -0.5)
+            area = shapely.union_all(shapely.polygons(self.skin.triangles[floor, :, :2]))
+            texts += _label(part.name or part.id, area, shapely.Polygon(), mm)
+        return texts
+
     def plan(self, mm: float) -> Drawing:
         """The outer walls where they are cut, the joins between parts, and the domes overhead."""
         skin = cut_away(self.skin, ABOVE, np.array([0, 0, self.cut_m]))

@@ -12,7 +12,7 @@ def percent(share: float) -> str:
 
 
 def number(value: float, digits: int = 0) -> str:
-    return f"{value:,.{digits}f}".replace(",", "\u202f")
+    return f"{value:z,.{digits}f}".replace(",", "\u202f")
 
 
 def dimensions(part: Part) -> list[tuple[str, str, str]]:

@@ -13,7 +13,16 @@ from kupol.export.sealing import flaw
 from kupol.export.wording import listed
 from kupol.model.parts import UNKNOWN, Measure, Part
 from kupol.model.solid import Skin, volume
-from kupol.model.town import CUT_ROOF, GUESSED_ROOF, Block, BuildingsOptions, House, Plot, Tile, Town
+from kupol.model.town import (
+    CUT_ROOF,
+    GUESSED_ROOF,
+    Block,
+    BuildingsOptions,
+    House,
+    Plot,
+    Tile,
+    Town,
+)
 from kupol.model.vocabulary import FREE
 
 ON_MODEL_M = 0.3  # an airborne point this near the solid is explained by it
@@ -98,7 +107,7 @@ def _block(block: Block, plot: Plot) -> Record:
         {
             "name": one.name,
             "position": rounded(one.position + plot.base[:2]),
-            "yaw_deg": rounded(one.yaw_deg),
+            "yaw_deg": rounded(one.yaw_deg) % 360,
             "status": "observed" if one.corners else "inferred",
             "corners": one.corners,
             "joins": list(one.joins),

@@ -43,7 +43,7 @@ function compare(data, stage) {
 
   function select(facet) {
     selected = facet;
-    const facts = (data.rows?.[facet] ?? []).map((value, at) => [data.columns[at], value])
+    const facts = (data.rows?.[facet] ?? []).map((value, at) => [data.columns[at], value?.join?.(", ") ?? value])
       .filter(([, value]) => value !== null && value !== "");
     byId("part").replaceChildren(...(facts.length ? [factList(facts)] : []));
     update();
