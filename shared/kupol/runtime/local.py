@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import secrets
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
@@ -49,9 +50,10 @@ def private_stack(services: Sequence[str], scans: Sequence[Path]) -> Iterator[Cl
             call_timeout_s=600.0,
         )
         host = in_background(_make_host(settings, folder)).result()
-        stack.callback(lambda: in_background(host.stop(0)).result(STOP_S))
         front_door: Future[str] = Future()
-        stack.callback(in_background(_run(host, services, nats, front_door)).cancel)
+        stopped: list[asyncio.Task[None]] = []
+        stack.callback(lambda: in_background(_stop(host, stopped)).result(STOP_S))
+        stack.callback(in_background(_run(host, services, nats, front_door, stopped)).cancel)
 
         def check() -> None:
             if host.fault:
@@ -64,7 +66,13 @@ async def _make_host(settings: Settings, folder: Path) -> Host:
     return Host(settings, folder, private=True)
 
 
-async def _run(host: Host, services: Sequence[str], nats: Child, front_door: Future[str]) -> None:
+async def _run(
+    host: Host,
+    services: Sequence[str],
+    nats: Child,
+    front_door: Future[str],
+    stopped: list[asyncio.Task[None]],
+) -> None:
     host.use_bus()
     for name in (registry.FRONT_DOOR, *services):
         try:
@@ -81,4 +89,11 @@ async def _run(host: Host, services: Sequence[str], nats: Child, front_door: Fut
     while not await wait_for_event(host.stopping, 0.2):
         if not nats.alive:
             host.retire("nats-server ended in the middle of the job")
-    await host.stop(0)
+    await _stop(host, stopped)
+
+
+async def _stop(host: Host, stopped: list[asyncio.Task[None]]) -> None:
+    """Stop once, whoever asks: two stops share futures, so cancelling one would cancel both."""
+    if not stopped:
+        stopped.append(asyncio.create_task(host.stop(0)))
+    await asyncio.shield(stopped[0])
