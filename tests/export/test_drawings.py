@@ -63,6 +63,7 @@ def test_the_plan_and_the_section_follow_the_cut(hand):
     area = shapely.polygonize(shapely.get_parts(plan)).area
     assert area == pytest.approx(144 + 81 + 36 + 0.5 * 6 + np.pi * 9 / 2, rel=0.002)
     assert section.bounds == pytest.approx((-21, 0, 9.5, 26.68), abs=0.002)
+    assert len(shapely.get_rings(section.buffer(0.005))) > 1, "the cut is heavy all round"
     assert section.distance(shapely.Point(-10, 8.5)) < 0.002, "the narthex's ridge"
 
 

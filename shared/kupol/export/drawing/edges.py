@@ -60,6 +60,7 @@ class Edges:
         # A vault springs from its wall without a crease.
         springing = (owners[:, 0] != owners[:, 1]) & arched[owners].any(1)
         self.drawn = (self.drawn | springing | (cut == 1)) & (cut < 2)
+        self.cut = cut == 1
         # Where two parts meet, the line is no surer than the less certain of them.
         self.layers = statuses.max(1) + len(STATUSES) * (cut == 1)
 
@@ -67,7 +68,8 @@ class Edges:
         points = view.project(self.skin.vertices)
         front = view.project(self.normals)[:, 2] > _EDGE_ON
         facing = front[self.faces].sum(1)
-        shown = (facing == 1) | ((facing == 2) & self.drawn)
+        # A cut is always seen squarely, even where it leaves slivers that face no clear way.
+        shown = (facing == 1) | ((facing == 2) & self.drawn) | self.cut
         hiding = self.skin.faces[view.project(self.true_normals)[:, 2] > _EDGE_ON]
         stretches, source = visible(points[self.ends[shown]], points[hiding])
         layers = self.layers[shown][source]
