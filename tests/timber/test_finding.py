@@ -101,7 +101,7 @@ def test_short_knee_braces_are_found_and_their_post_reaches_its_purlin():
 
 
 def test_timbers_buried_in_a_hip_are_found_and_their_sections_are_said_to_be_assumed():
-    scan = scan_roof(RoofRecipe("hipped", rays=250_000, noise=0.01, trusses=2))
+    scan = scan_roof(RoofRecipe("hipped", rays=150_000, noise=0.015, trusses=2))
     roof = survey_roof(Survey(scan.points, scan.origin, 0.02), TimberOptions())
     eaves = [beam for beam in scan.beams if beam.role == "tie_beam" and not beam.truss]
     for true in eaves:
