@@ -34,7 +34,7 @@ def restore_walls(draft: Draft) -> None:
         if all(cell.id != roof_id(name) for cell in draft.growth.cells):
             draft.parts[name] = _pier(draft, walls)
             continue
-        if _carries_stage(draft, walls):
+        if _carries_stage(draft, walls) or not walls.broken:
             draft.parts[name] = replace(walls, broken=False)
         elif not _as_twin(draft, walls):
             draft.parts[name] = _raised(draft, walls)

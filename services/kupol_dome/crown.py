@@ -59,7 +59,8 @@ def recognize_crown(cloud: Cloud, request: Request) -> Answer:
     if (ring & core).sum() < LEAST_POINTS:
         return Answer()
     axis = stack.fit_axis(points[ring & core], axis)
-    profile = trusted(stack.radial_profile(points[ring], axis, share=0.25), reach)
+    profile = stack.radial_profile(points[ring], axis, share=0.25)
+    profile = trusted(stack.across_openings(profile, points[ring], axis), reach)
     strayed = np.hypot(*(axis.at(cell.box.top) - cell.box.center[:2])) > 0.5 * radius + 0.6
     if len(profile.z) < 5 or strayed:
         return Answer()

@@ -61,7 +61,10 @@ def dome_start(profile: Profile) -> int | None:
                 at -= 1
             return _run_end(z, radius, max(at - 2, 0), 0.4 * size)
         run = np.flatnonzero((z >= z[at]) & (z <= z[at] + max(0.7, 0.7 * size)))
-        if len(run) > 2 and np.ptp(z[run]) > 0.5 and np.ptp(radius[run]) < 0.02 * size + 0.015:
+        even = len(run) > 2 and np.ptp(z[run]) > 0.5 and np.ptp(radius[run]) < 0.02 * size + 0.015
+        # The belly of a small, tall onion is as even as a drum, but has a neck just under it.
+        under = radius[(z < z[at]) & (z > z[at] - min(size, 0.6))]
+        if even and not (size < 1 and len(under) > 2 and under.min() < 0.9 * size - 0.02):
             return _run_end(z, radius, at, 0.5 * size)
     return None
 
@@ -77,9 +80,12 @@ def _run_end(z: Array, radius: Array, at: int, longest: float) -> int:
 
 def split_tiers(profile: Profile, top: float) -> list[Tier]:
     """The upright, straight and curved runs that describe a profile most briefly, from the top."""
-    z, radius, count = profile.z, profile.radius, len(profile.z)
+    z, count = profile.z, len(profile.z)
     if count < 2:
         return []
+    # A lone layer that is narrower than both its neighbours is the floor or ceiling of a belfry.
+    radius = np.maximum(profile.radius, ndimage.median_filter(profile.radius, 3, mode="mirror"))
+    radius[-1] = profile.radius[-1]
     costs = _run_costs(z, radius)
     best, starts = np.zeros(count + 1), np.zeros(count + 1, int)
     for end in range(1, count + 1):

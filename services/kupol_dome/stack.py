@@ -17,6 +17,10 @@ LAYER_M = 0.12
 MOST_LAYERS = 140
 MOST_POINTS = 9000
 SECTORS = 12
+BEARINGS = 48
+NARROWEST_BELFRY_M = 1.2
+"""A radius. A narrower ring with gaps is a sparsely scanned drum."""
+
 LEAST_LEAN_DEG = 0.5
 
 
@@ -189,3 +193,28 @@ def radial_profile(
     if share != 0.5:
         sizes = layer_medians(np.maximum(radii, 0.85 * medians[layers]), layers, share)
     return Profile(layer_medians(points[:, 2], layers), sizes, spread, cover)
+
+
+def across_openings(profile: Profile, points: Array, axis: Axis) -> Profile:
+    """The profile with each ring of piers, as in a belfry, measured across its openings.
+
+    Piers stand at the corners, so their radii would make the stage seem to swell.
+    """
+    offsets, layers = axis.offsets(points), layers_of(points)
+    angles = np.arange(BEARINGS) * 2 * np.pi / BEARINGS
+    seen = np.zeros((len(profile.z), BEARINGS), bool)
+    seen[layers, np.floor(np.arctan2(*offsets.T) / angles[1]).astype(int) % BEARINGS] = True
+    seen = ndimage.maximum_filter1d(seen, 5, axis=0)
+    reach = np.zeros(seen.shape)
+    np.maximum.at(reach, layers, offsets @ np.array([np.cos(angles), np.sin(angles)]))
+    inscribed = ndimage.maximum_filter1d(reach, 3, axis=0).min(1)
+    openings = (seen & ~np.roll(seen, 1, axis=1)).sum(1)
+    all_round = ndimage.maximum_filter1d(seen, BEARINGS // 4, axis=1, mode="wrap").all(1)
+    piers = all_round & (openings >= 4) & (seen.mean(1) < 0.85) & (inscribed > NARROWEST_BELFRY_M)
+    piers = ndimage.binary_dilation(ndimage.binary_opening(piers, np.ones(3)), np.ones(5))
+    return Profile(
+        profile.z,
+        np.where(piers, inscribed, profile.radius),
+        np.where(piers, 0.0, profile.spread),
+        np.where(piers, 1.0, profile.cover),
+    )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from kupol.arrays import Array
+from kupol.geometry import outline
 from kupol.geometry.fitting import INDEPENDENT, log_evidence, misfit, stated
 from kupol.model import shapes
 from kupol.model.cells import Answer, Candidate, Request
@@ -21,6 +22,9 @@ LEAST_POINTS = 12
 MOST_LEVELS = 14
 SCALE_M = 0.05
 FREE_NATS = 6.0
+REVEAL_M = 0.25
+"""What lies deeper than this within a tier's outline is the inside of an opening."""
+
 EDGE_SIGMA_M = 0.13
 """How well the height at which one tier meets the next is known: about a layer."""
 
@@ -36,7 +40,7 @@ def recognize_tier(cloud: Cloud, request: Request) -> Answer:
         ring &= np.hypot(*axis.offsets(points).T) > 0.75 * radius - 0.1
         upright = ring & (np.abs(normals[:, 2]) < 0.35)
         ring = upright if upright.sum() >= LEAST_POINTS else ring
-    points = points[ring]
+    points = points[ring] if sloped else _without_reveals(points[ring])
     if len(points) < LEAST_POINTS:
         return Answer()
     start, axis = axis, stack.fit_axis(points, axis)
@@ -53,6 +57,15 @@ def recognize_tier(cloud: Cloud, request: Request) -> Answer:
     return Answer(tuple(sorted(candidates, key=lambda candidate: -candidate.log_likelihood)))
 
 
+def _without_reveals(points: Array) -> Array:
+    """A belfry's points without the flanks and backs of its piers; any other tier's as they are."""
+    outer = np.ones(len(points), bool)
+    for layer in np.unique(layers := points[:, 2] // 0.5):
+        if len(hull := outline.hull(points[layers == layer])):
+            outer[layers == layer] = outline.beyond(hull, points[layers == layer]) > -REVEAL_M
+    return points[outer] if len(points) and outer.mean() < 0.8 else points
+
+
 def lean_measure(axis: Axis, height: float) -> dict[str, Measure]:
     sigma = float(np.degrees(0.02 / max(height, 0.5)))
     return {"lean_deg": Measure(axis.lean_deg, sigma)} if axis.lean.any() else {}
@@ -62,7 +75,8 @@ def measured_loft(
     profile: Profile, axis: Axis, section: Section, bottom: float, top: float
 ) -> Loft:
     """The section swept along the profile as it was measured."""
-    z = np.linspace(profile.z[0], profile.z[-1], min(len(profile.z), MOST_LEVELS))
+    length = np.r_[0, np.cumsum(np.hypot(np.diff(profile.z), np.diff(profile.radius)))]
+    z = np.interp(np.linspace(0, length[-1], min(len(length), MOST_LEVELS)), length, profile.z)
     z = np.r_[bottom - shapes.SINK_M, z[(z > bottom + 0.01) & (z < top - 0.01)], top]
     radii = np.maximum(np.interp(z, profile.z, profile.radius), 0.03)
     return shapes.sweep(axis.at(bottom), section.outline, z, radii, axis.lean)
@@ -114,9 +128,13 @@ def _sloped(request: Request, points: Array, axis: Axis, section: Section) -> li
     if len(z) < 2:
         return []
     eave = max(bottom, float(z[0]) - 0.1)
-    at = np.linspace(eave, top, 9)
-    line, arc = np.polyfit(z - eave, radius, 1), np.polyfit((z - eave) ** 2, radius**2, 1)
-    steep = 1 / np.hypot(1, line[0])
+    if kind == "roof" and len(z) > 6:
+        # What lies under its widest ring is the wall and the cornice that carry it.
+        rim = np.flatnonzero(radius[: len(z) // 2] > radius[: len(z) // 2].max() - 0.03)[0]
+        z, radius, eave = z[rim:], radius[rim:], max(eave, float(z[rim]) - 0.1)
+    at = eave + (top - eave) * np.sin(np.linspace(0, np.pi / 2, MOST_LEVELS))
+    line = np.polyfit(z - eave, radius, 1)
+    arc = np.polyfit((z - eave) ** 2, radius**2, 1)
     curves = {
         "tent" if line[0] > -1 else "hip": np.polyval(line, at - eave),
         "domed": np.sqrt(np.maximum(np.polyval(arc, (at - eave) ** 2), 0)),
@@ -124,7 +142,8 @@ def _sloped(request: Request, points: Array, axis: Axis, section: Section) -> li
     fits = [(FREE, profile, -FREE_NATS - 0.25 * min(len(z), INDEPENDENT))]
     for form, whole in curves.items() if kind == "roof" else ():
         curve = np.minimum(whole, 0.6 * cell.box.size[0] + 0.1)
-        gaps = (radius - np.interp(z, at, curve)) * steep
+        slopes = np.interp(z, at, np.gradient(curve, at))
+        gaps = (radius - np.interp(z, at, curve)) / np.hypot(1, slopes)
         log = log_evidence(misfit(gaps, SCALE_M), len(z), 0)
         fits.append((form, Profile(at, curve, 0 * at, 0 * at), log))
     measures = {"rise_m": Measure(top - eave, 1.5 * EDGE_SIGMA_M), **lean_measure(axis, top - eave)}

@@ -25,6 +25,8 @@ def variants_of(walls: Part, forms: set[str]) -> Iterator[Roof]:
             yield roof
         if form in ("gable", "barrel"):
             yield from (replace(roof, facing_deg=facing) for facing in (0, 90))
+        if form == "gable" and whole and walls.form == "rectangle":
+            yield replace(roof, crossed=True)
         if form in ("shed", "conch") and (form == "shed" or not whole):
             for facing in (0, 90, 180, 270):
                 ridges = [0.0, 0.25, 0.5] if form == "conch" else [0.0]
@@ -58,5 +60,6 @@ def named(roof: Roof, span: float) -> Roof:
 
 def variant_nats(roof: Roof, seen: bool) -> float:
     """The cost of saying which variant of its form a roof is."""
-    extras = (roof.ridge > 0) + (roof.crown > 0) + roof.lean_to + 2 * (roof.form == "tiered")
+    extras = (roof.ridge > 0) + (roof.crown > 0) + roof.lean_to + roof.crossed
+    extras += 2 * (roof.form == "tiered")
     return (1.5 if seen else 0.3) * extras + 2.0 * (seen and roof.form != "flat")

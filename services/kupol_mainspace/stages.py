@@ -28,7 +28,9 @@ def with_stages(part: Part, points: Array, normals: Array) -> Part:
     tall = [band for band in bands if (band[1] - band[0]) * LAYER_M >= TOP_STAGE_M]
     if not tall or len(bands) < 2:
         return part
-    core = tall[-1][2] if abs(tall[-1][2]) > STEP_M / 2 else 0.0
+    # A top stage that stands out over the wall is a cornice, or the front of a roof.
+    core = min(tall[-1][2], max(tall, key=lambda band: band[1] - band[0])[2])
+    core = core if abs(core) > STEP_M / 2 else 0.0
     size = outline.extent(loft.outline)
 
     def grown(by: float, bottom: float, top: float) -> Loft:

@@ -15,6 +15,7 @@ from kupol_matcher.construction import construction_posterior
 from kupol_matcher.core import Scene, find_core
 from kupol_matcher.crowns import find_crowns, is_stage, is_tier
 from kupol_matcher.envelope import Envelope, envelope_of
+from kupol_matcher.lobes import split_lobes
 from kupol_matcher.pieces import crossed, cut_back
 from kupol_matcher.review import review
 from kupol_matcher.roles import name_cells
@@ -55,6 +56,7 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
     scene = scene.turned(back)
     heights = np.c_[scene.footprint, envelope.filled[envelope.footprint]]
     pieces = cut_back(core.main, scene.bodies, heights)
+    pieces = split_lobes(core.main, pieces, turn(walls.points, back))
     main, transept = core.main, np.zeros((0, 2))
     broken = _broken(envelope, main, -back)
     if not broken or main.top > 0.7 * main.size.min():

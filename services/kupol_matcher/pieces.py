@@ -20,6 +20,8 @@ OVERLAP_M = 0.3
 """How far a piece reaches into its neighbour."""
 
 LEAST_PIECE_M2 = 0.6
+ARM_M = 1.0
+"""How far an arm projects from the main space, at least."""
 
 
 def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array) -> list[Volume]:
@@ -42,7 +44,19 @@ def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array) -> list[Vol
                 corners = outline.clipped(body.corners, bounds[0] - reach, bounds[1] + reach)
                 pieces.append(replace(body, corners=corners))
                 done.append((pieces[-1], ridges[index]))
-    return _merged(main, pieces)
+    return [half for piece in _merged(main, pieces) for half in _halved(main, piece)]
+
+
+def _halved(main: Volume, piece: Volume) -> list[Volume]:
+    """A taller bar that runs right through the main space is two arms, which meet in its middle."""
+    low, high = piece.corners.min(0), piece.corners.max(0)
+    out = np.minimum(main.corners.min(0) - low, high - main.corners.max(0))
+    axis = int(out.argmax())
+    if piece.top <= main.top or out[axis] < ARM_M or out[1 - axis] > -ARM_M:
+        return [piece]
+    along = np.arange(2) == axis
+    bounds = (low, np.where(along, main.center, high)), (np.where(along, main.center, low), high)
+    return [replace(piece, corners=outline.clipped(piece.corners, *half)) for half in bounds]
 
 
 def _narrow_end(main: Volume, bodies: Sequence[Volume], cells: Array) -> Volume | None:
@@ -95,13 +109,16 @@ def crossed(
         for p in pieces
         if p.boxy and p.grounded and not p.porous and abs(p.top - main.top) < level_m
     ]
+    # The arms show only from where a wider stage on the crossing ends.
+    stages = [p.size for p in pieces if not p.grounded and np.hypot(*(p.center - main.center)) < 1]
+    crossing = np.max([main.size, *stages], axis=0)
     arms = [
         [
             p
             for p in level
             if abs(p.center - main.center)[1 - axis] < 0.8
             and p.size[axis] > reach + OVERLAP_M
-            and abs(p.center - main.center)[axis] - p.size[axis] / 2 < main.size[axis] / 2
+            and abs(p.center - main.center)[axis] - p.size[axis] / 2 < crossing[axis] / 2
             and p.size[1 - axis] > 0.85 * main.size.min()
             and p.size[1 - axis] < main.size[1 - axis] + 0.6
         ]

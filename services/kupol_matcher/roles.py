@@ -150,7 +150,8 @@ def _hides(apse: Volume, other: Volume) -> bool:
 
 def _role(main: Volume, piece: Volume, scene: Scene) -> tuple[str, str]:
     offset = piece.center - main.center
-    if holds(main, piece.center, -1.0) and piece.size.min() > 0.4 * main.size.min():
+    about = holds(main, piece.center, -1.0) and holds(piece, main.center, -0.5)
+    if about and piece.size.min() > 0.4 * main.size.min():
         return ("main_base" if piece.top > main.top else "gallery_annex"), "annex"
     side = compass(offset / main.size)
     if piece.size.min() < 1.4:
@@ -216,6 +217,8 @@ def _crown(crown: Crown, crossing: Array, named: dict[str, Volume], taken: Seque
         hosts, key=lambda name: named[name].top + 0.7 * ("annex" in name), default="main_space"
     )
     main = named["main_space"]
+    if holds(main, crown.center, -1.0) and not host.startswith(("main_", "bell_tower")):
+        host = "main_space"
     role = crown_role(host, (crown.center - crossing) / main.size)
     tall = crown.top > max(1.3 * main.top, named[host].top + 3 * crown.radius)
     if (

@@ -45,6 +45,7 @@ class Roof:
         ridge: the ridge of a hip, a domed roof or a conch, as a share of the plan's length.
         lean_to: a hip or a tent whose top lies on the back wall, as half of a whole one.
         crown: the share of the plan that is left flat on top, under a drum or a tower.
+        crossed: a gable roof with a second one across it, so that each wall has a gable.
         bays: a zakomara roof's arches along and across; a tiered roof's tiers, first.
     """
 
@@ -55,6 +56,7 @@ class Roof:
     ridge: float = 0.0
     lean_to: bool = False
     crown: float = 0.0
+    crossed: bool = False
     bays: tuple[int, int] = (3, 3)
 
 
@@ -66,6 +68,12 @@ def roof_lofts(roof: Roof, center: ArrayLike, outline: Array) -> tuple[Loft, ...
     length, width = high - low
     if roof.form == "zakomara":
         return _zakomara(roof, middle, length, width)
+    if roof.crossed:
+        first = replace(roof, crossed=False)
+        # The second is a hair smaller, so that the two ridges do not meet in a point.
+        second = replace(first, facing_deg=roof.facing_deg + 90, rise=roof.rise - 0.01)
+        inner = outline.mean(0) + 0.999 * (outline - outline.mean(0))
+        return (*roof_lofts(first, center, outline), *roof_lofts(second, center, inner))
     t, along, across = _steps(roof)
     along, across = np.maximum(along, _NARROWEST), np.maximum(across, _NARROWEST)
     backed = roof.lean_to or roof.form in ("shed", "conch")
