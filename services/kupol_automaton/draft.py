@@ -52,7 +52,8 @@ class Draft:
     def deck(self) -> Part:
         """The walls whose roof carries the domes: the main space, or a wide step on top of it."""
         steps = [part for part in self.walled() if part.kind == "base"]
-        wide = [step for step in steps if step.box.size[:2].min() > 0.6 * self.width]
+        bar = outline.extent(self.main.lofts[0].plan()).min()
+        wide = [step for step in steps if step.box.size[:2].min() > 0.6 * bar]
         return max([self.main, *wide], key=lambda part: part.top)
 
     @property

@@ -49,7 +49,7 @@ def restore_main_crown(draft: Draft, presence: float) -> None:
         not ends_whole(standing) and (standing or top_unknown(draft, draft.deck))
     ):
         base = draft.priors.given.get("base", "absent")
-        if not standing and base != "absent":
+        if not standing and base != "absent" and "main_base" not in draft.parts:
             standing = add_base(draft, base, presence)
         if not standing:
             draft.priors = draft.priors.assuming(dome=draft.form("main_dome")[0])

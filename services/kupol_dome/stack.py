@@ -210,8 +210,12 @@ def across_openings(profile: Profile, points: Array, axis: Axis) -> Profile:
     inscribed = ndimage.maximum_filter1d(reach, 3, axis=0).min(1)
     openings = (seen & ~np.roll(seen, 1, axis=1)).sum(1)
     all_round = ndimage.maximum_filter1d(seen, BEARINGS // 4, axis=1, mode="wrap").all(1)
-    piers = all_round & (openings >= 4) & (seen.mean(1) < 0.85) & (inscribed > NARROWEST_BELFRY_M)
+    solid = seen.mean(1) >= 0.85
+    # Piers carry a ring, which the peaks of a broken wall do not.
+    capped = np.logical_or.accumulate((solid & (inscribed > NARROWEST_BELFRY_M))[::-1])[::-1]
+    piers = all_round & (openings >= 4) & ~solid & capped
     piers = ndimage.binary_dilation(ndimage.binary_opening(piers, np.ones(3)), np.ones(5))
+    piers &= inscribed > NARROWEST_BELFRY_M
     return Profile(
         profile.z,
         np.where(piers, inscribed, profile.radius),

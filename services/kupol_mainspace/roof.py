@@ -63,7 +63,7 @@ def _fit_roofs(
 ) -> list[Candidate]:
     plan = [loft.plan(-1) for loft in bearing_lofts(walls)]
     points, trust = _observations(samples, seen, cloud.spacing_m)
-    if len(points) < 6:
+    if len(points if seen else samples.tops) < 6:
         return []
 
     variants = list(variants_of(walls, set(request.forms)))
@@ -90,7 +90,8 @@ def _fit_roofs(
         for other in request.others
         if walls.box.holds(other.box.center[None], np.array([0, 0, 1e3]))[0]
     )
-    if not (seen or whole or _is_eave(gaps[ahead], points[:, 2] - eaves[ahead])):
+    rim = slice(len(samples.tops))
+    if not (seen or whole or _is_eave(gaps[ahead, rim], points[rim, 2] - eaves[ahead])):
         return []
 
     span = float(outline.extent(plan[0]).min())
@@ -125,7 +126,8 @@ def _observations(samples: Samples, seen: bool, spacing: float) -> tuple[Array, 
     """Points on the roof, and what turns their height residuals into distances."""
     tops = samples.tops + np.array([0, 0, spacing / 2])
     if not seen:
-        return tops, np.full(len(tops), TOP_TRUST)
+        edges = np.vstack([tops, samples.feet - np.array([0, 0, spacing / 2])])
+        return edges, np.full(len(edges), TOP_TRUST)
     if samples.seen_m2 > 0.45 * samples.open_m2:
         return samples.surface, samples.upness
     return np.vstack([samples.surface, tops]), np.r_[samples.upness, [TOP_TRUST] * len(tops)]

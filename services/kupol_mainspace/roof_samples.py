@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
+from scipy.spatial import cKDTree
 
 from kupol.arrays import Array, at_most, turn, voxel_keys
 from kupol.geometry import outline
@@ -23,10 +24,18 @@ SLOPED = 0.12
 LOWEST_M = 2.3
 """What lies lower is floor or rubble."""
 
+PARAPET_M = 1.2
+"""The most that a roof lies under the top of its wall."""
+
+INNER_FACES = 0.12
+"""The scanner saw into a room if its walls' inner faces have this share of their outer points."""
+
 GROUND_M2 = 0.25
 """What one point of the ground stands for."""
 
 MOST_POINTS = 700
+LEAST_IN_STEP = 5
+"""Fewer points in a step along a wall do not show where it begins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +45,7 @@ class Samples:
     Attributes:
         surface: (N, 3) the highest points over the plan; `upness` is the z of their normals.
         tops: (K, 3) the top of the wall, at even steps along it.
+        feet: (J, 3) where the points on taller walls and drums begin, above this plan.
         open_m2: the area of the plan that nothing else stands on.
         seen_m2: how much of that shows a roof.
         covers: the outlines of what stands on the plan.
@@ -45,6 +55,7 @@ class Samples:
     surface: Array
     upness: Array
     tops: Array
+    feet: Array
     open_m2: float
     seen_m2: float
     covers: list[Array]
@@ -76,31 +87,62 @@ def sample_roof(cloud: Cloud, request: Request, plan: list[Array], top: float) -
     peaks = sloped[_highest(voxel_keys(points[sloped, :2], CELL_M), points[sloped, 2])]
     peaks = peaks[(depth(points[peaks]) > 0.1) & uncovered(points[peaks], 0.3)]
 
+    tops = _tops(points[upness < 0.5], plan)
+    tops = tops[uncovered(tops, 0.6)]
+    if len(tops):
+        # What lies far under the nearest wall top is a ledge, a vault or a gateway.
+        apart, nearest = cKDTree(tops[:, :2]).query(points[peaks, :2])
+        peaks = peaks[points[peaks, 2] > tops[nearest, 2] - PARAPET_M - 0.5 * apart]
+    feet = _feet(points[upness < 0.3], covers, top)
+    feet = feet[(depth(feet) > 0) & uncovered(feet, 0.05)]
+
+    floor = depth(turn(cloud.ground, -request.altar_deg)) > 1.0
+    bare = bool(floor.sum() * GROUND_M2 > max(2.0, 0.04 * outline.area(plan[0])))
+    faces = points[(upness < 0.3) & (points[:, 2] < top - 1)]
+    depths = depth(faces[uncovered(faces, 0.3)])
+    hollow = np.sum((depths > 0.45) & (depths < 1.5)) > INNER_FACES * np.sum(np.abs(depths) < 0.3)
+
     grid = Grid.around(bounds, CELL_M, 0.0)
     crests = ndimage.maximum_filter(grid.highest(points[upness < 0.08]), 3)
     clear = np.abs(points[peaks, 2] - crests[grid.index(points[peaks])]) > 0.5
     cells = grid.centers(np.ones(grid.shape, bool))
     cells = cells[uncovered(cells, 0.3) & (depth(cells) > 0.1)]
     # A broken wall's own top is no roof, so only what lies well inside the walls counts as seen.
-    thick = min(1.1, 0.4 * float(depth(cells).max(initial=0.0)))
+    deepest = float(depth(cells).max(initial=0.0))
+    thick = min(1.4, 0.75 * deepest) if hollow else min(1.1, 0.4 * deepest)
     inner = (clear & (depth(points[peaks]) > thick)).sum() / max((depth(cells) > thick).sum(), 1)
+    peaks, area = peaks[at_most(len(peaks), MOST_POINTS)], len(cells) * CELL_M**2
+    return Samples(points[peaks], upness[peaks], tops, feet, area, inner * area, covers, bare)
 
-    upright = points[upness < 0.5]
+
+def _tops(upright: Array, plan: list[Array]) -> Array:
+    """The highest point at each step along the outer walls."""
     upright = upright[_highest(voxel_keys(upright[:, :2], 0.15), upright[:, 2])]
-    upright = upright[np.abs(depth(upright)) < 0.3]
-    upright = upright[uncovered(upright, 0.6)]
-    tops = []
+    outside = np.min([outline.beyond(corners, upright) for corners in plan], axis=0)
+    upright, tops = upright[np.abs(outside) < 0.3], []
     for corners in plan:
-        gaps, facing = outline.nearest_side(corners, upright)
-        on = np.abs(gaps) < 0.3
-        rim = upright[on] - np.c_[(gaps[on, None] + 0.03) * facing[on], np.zeros(on.sum())]
-        steps = (outline.along(corners, rim)[0] / RIM_STEP_M).astype(int)
+        rim, steps = _on_rim(corners, upright, 0.3, -0.03)
         tops.append(rim[_highest(steps, rim[:, 2])])
-    peaks = peaks[at_most(len(peaks), MOST_POINTS)]
-    floor = depth(turn(cloud.ground, -request.altar_deg)) > 1.0
-    bare = bool(floor.sum() * GROUND_M2 > max(2.0, 0.04 * outline.area(plan[0])))
-    area = len(cells) * CELL_M**2
-    return Samples(points[peaks], upness[peaks], np.vstack(tops), area, inner * area, covers, bare)
+    return np.vstack(tops)
+
+
+def _on_rim(corners: Array, points: Array, band: float, out: float) -> tuple[Array, Array]:
+    """The points within `band` of an outline, moved to lie `out` from it, and their steps along it."""
+    gaps, facing = outline.nearest_side(corners, points)
+    on = np.abs(gaps) < band
+    rim = points[on] + np.c_[(out - gaps[on, None]) * facing[on], np.zeros(on.sum())]
+    return rim, (outline.along(corners, rim)[0] / RIM_STEP_M).astype(int)
+
+
+def _feet(upright: Array, covers: list[Array], top: float) -> Array:
+    """The lowest point at each step along what stands on the plan, unless it is below the eave."""
+    feet = [np.zeros((0, 3))]
+    for corners in covers:
+        rim, steps = _on_rim(corners, upright, 0.4, 0.1)
+        lowest = _highest(steps, -rim[:, 2])
+        feet.append(rim[lowest[np.bincount(steps)[steps[lowest]] >= LEAST_IN_STEP]])
+    found = np.vstack(feet)
+    return np.asarray(found[found[:, 2] > top - 2.0])
 
 
 def _highest(keys: Array, heights: Array) -> Array:

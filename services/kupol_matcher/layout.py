@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from kupol.arrays import Array, softmax, turn
@@ -29,6 +31,9 @@ TEMPLATE_WEIGHT = 0.3
 
 EAST_NATS = 1.0
 """How much an altar due east is favoured, where the scan has a CRS."""
+
+RUINED_SHARE = 0.3
+"""Where this much of the floor lies bare, a room with nothing over its middle has lost its roof."""
 
 OPEN_SHARE = 0.08
 """A building is mirrored onto itself when this much of its footprint lies open."""
@@ -58,10 +63,11 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
     pieces = cut_back(core.main, scene.bodies, heights)
     pieces = split_lobes(core.main, pieces, turn(walls.points, back))
     main, transept = core.main, np.zeros((0, 2))
-    broken = _broken(envelope, main, -back)
-    if not broken or main.top > 0.7 * main.size.min():
-        main, transept, pieces = crossed(main, pieces, 2.5 if broken else 1.1)
-    cells = name_cells(main, transept, pieces, scene, lambda body: _broken(envelope, body, -back))
+    lost_share = _lost_share(aligned, seen)
+    broken = partial(_broken, envelope, -back, lost_share > RUINED_SHARE)
+    if not broken(main) or main.top > 0.7 * main.size.min():
+        main, transept, pieces = crossed(main, pieces, 2.5 if broken(main) else 1.1)
+    cells = name_cells(main, transept, pieces, scene, broken)
     mirror = mirrors[1 - core.quarter % 2]
     mirror_y = float(turn(np.eye(2)[mirror.axis] * mirror.at, back)[1])
     return Layout(
@@ -71,7 +77,7 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
         cells=tuple(cells),
         match=match,
         mirror_y=mirror_y if mirror.agreement > SYMMETRIC else None,
-        lost_share=_lost_share(aligned, seen),
+        lost_share=lost_share,
         enclosed=seen.closed,
     )
 
@@ -102,9 +108,13 @@ def _altar_priors(cloud: Cloud, hashes: Hashes, match: TemplateMatch) -> Array:
     return softmax(TEMPLATE_WEIGHT * np.log(match.turns + 0.02) + EAST_NATS * east)
 
 
-def _broken(envelope: Envelope, body: Volume, degrees: float) -> bool:
+def _broken(envelope: Envelope, degrees: float, ruined: bool, body: Volume) -> bool:
     """Whether it lies open: its roof is lost, or was not seen."""
-    return body.top < STUMP_M or envelope.roofed_share(turn(body.corners, degrees)) < 0.4
+    corners = turn(body.corners, degrees)
+    middle = envelope.top[envelope.grid.inside(corners, -0.35 * body.size.min())]
+    if ruined and len(middle) and np.mean(middle > 0.5 * body.top) < 0.3:
+        return True
+    return body.top < STUMP_M or envelope.roofed_share(corners) < 0.4
 
 
 def _lost_share(cloud: Cloud, envelope: Envelope) -> float:
