@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kupol.canon.net import Canon, load_canon
 from kupol.model.cells import Layout
@@ -37,17 +37,25 @@ SURE = 0.8
 
 FREE_PRIOR = 0.05
 
+PORTICOES = {"classical": 0.65, "baroque": 0.04, "revival": 0.04, "modern": 0.04}
+"""The share of each epoch's churches that have a portico; before them, next to none has.
+
+Model estimates: the catalogue does not record porticoes.
+"""
+
 
 @dataclass(frozen=True)
 class Priors:
     """A canon, and the values of its variables that are taken as given.
 
     `storeys` are the ids of square steps on top of the main space, which are roofed as it is.
+    `portico` says whether the church has one, and is None where its plan is not known.
     """
 
     canon: Canon
     given: Mapping[str, str]
     storeys: tuple[str, ...] = ()
+    portico: bool | None = None
 
     @classmethod
     def of(cls, layout: Layout, parts: Sequence[Part], options: Options) -> Priors:
@@ -68,13 +76,25 @@ class Priors:
         if options.settings.get("bell_tower") == ABSENT:
             given["bell_tower"] = ABSENT
         storeys = tuple(cell.id for cell in layout.cells if kind_of(cell.id) == "base")
-        return cls(load_canon(options.catalogue), given, storeys)
+        portico = any(part.form == "portico" for part in parts)
+        known = portico or layout.enclosed
+        return cls(load_canon(options.catalogue), given, storeys, portico if known else None)
 
     def assuming(self, **given: str) -> Priors:
-        return Priors(self.canon, {**self.given, **given}, self.storeys)
+        return replace(self, given={**self.given, **given})
 
     def distribution(self, variable: str) -> dict[str, float]:
-        return self.canon.distribution(variable, self.given)
+        """The net's answer in each epoch, weighed by what a portico or its lack says of those."""
+        if self.portico is None or self.given.get("epoch"):
+            return self.canon.distribution(variable, self.given)
+        others = {name: value for name, value in self.given.items() if name != variable}
+        odds = dict.fromkeys(self.canon.values[variable], 0.0)
+        for epoch, share in self.canon.distribution("epoch", others).items():
+            usual = PORTICOES.get(epoch, 0.005)
+            share *= usual if self.portico else 1 - usual
+            for value, own in self.canon.distribution(variable, others | {"epoch": epoch}).items():
+                odds[value] += share * own
+        return {value: share / sum(odds.values()) for value, share in odds.items()}
 
     def proportion(self, name: str) -> tuple[float, float]:
         return self.canon.proportion(name, self.given)
