@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
+from kupol.arrays import turn
+from kupol.geometry import outline
 from kupol.model.cells import Growth
 from kupol.model.church import Church, Proposal
 from kupol.model.naming import compass, kind_of, role_of, roof_id, unused
@@ -97,6 +101,7 @@ def _complete(standing: Draft, choice: Choice, choices: list[Choice]) -> Draft:
         draft.parts[name] = replace(draft.parts[name], kind="portal")
     _rename(draft)
     _drop_ledges(draft)
+    _run_in_roofs(draft)
     return draft
 
 
@@ -107,6 +112,20 @@ def _drop_ledges(draft: Draft) -> None:
         roof = draft.roof_of(stage)
         if roof and roof.form == "flat" and any(other.top > stage.top + 1 for other in stages):
             del draft.parts[roof.id]
+
+
+def _run_in_roofs(draft: Draft) -> None:
+    """An arm's roof that rises above the main eave runs on to the crossing, or into the roof."""
+    main = draft.main
+    for arm in draft.walled():
+        roof = draft.roof_of(arm)
+        if roof is None or roof.form not in ("gable", "barrel") or arm.parent != main.id:
+            continue
+        loft = roof.lofts[0]
+        way, aside = turn(draft.center - loft.center, -loft.yaw_deg)
+        if abs(aside) < 1 and roof.top > main.top + 0.5 and abs(arm.top - main.top) < 1.5:
+            longer = outline.hull(np.vstack([loft.outline, loft.outline * (0, 1) + (0.98 * way, 0)]))
+            draft.parts[roof.id] = replace(roof, lofts=(replace(loft, outline=longer),))
 
 
 def _rename(draft: Draft) -> None:

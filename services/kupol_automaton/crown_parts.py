@@ -10,7 +10,7 @@ from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.geometry.distance import top_height
 from kupol.model import plans, shapes
-from kupol.model.naming import in_words, role_of, unused
+from kupol.model.naming import in_words, role_of, roof_id, unused
 from kupol.model.parts import Measure, Part
 from kupol.model.roofing import raised
 from kupol_automaton.draft import Draft, shifted
@@ -55,7 +55,7 @@ def build_up(
     """Build up from the highest tier that stands, or from the roof, to the cross."""
     if not draft.wanted(f"{role}_dome"):
         return
-    broken = host.broken or draft.growth.layout.lost_share > 0.05 or any(p.broken for p in standing)
+    broken = host.broken or draft.ruined or any(p.broken for p in standing)
     last = standing[-1] if standing else None
     if last is not None and last.kind == "roof" and last.broken:
         last = draft.parts[last.id] = _pointed(last)
@@ -136,7 +136,10 @@ def _add_drum(
 def _add_dome(draft: Draft, role: str, drum: Part) -> list[Part]:
     name = unused(f"{role}_dome", draft.parts)
     wide = drum.points > 0 and drum.value("radius_m") > WIDE_DRUM * draft.width
-    form, odds = draft.form(name, ("egg", "helmet") if wide else ())
+    # The lantern on a tower or a vault is small, and a small dome is not a hemisphere.
+    lantern = drum.parent not in ("", draft.deck.id, roof_id(draft.deck.id)) and not drum.points
+    small = ("onion", "helmet", "bell") if lantern else ()
+    form, odds = draft.form(name, ("egg", "helmet") if wide else small)
     source = "the likeliest form in the catalogue"
     seen = [p for p in draft.parts.values() if p.kind == "dome" and p.points and p.form in odds]
     if seen and name not in draft.settings and not wide:

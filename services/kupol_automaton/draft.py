@@ -41,6 +41,11 @@ class Draft:
         return self.parts["main_space"]
 
     @property
+    def ruined(self) -> bool:
+        """Whether the scan shows bare floor, so that what it does not show may be lost."""
+        return self.growth.layout.lost_share > 0.05
+
+    @property
     def width(self) -> float:
         return float(outline.extent(np.vstack([loft.plan() for loft in self.main.lofts])).min())
 

@@ -16,13 +16,16 @@ from kupol.model.roofing import raised
 from kupol.model.transforms import mirror_image
 from kupol_automaton.crown_parts import add_base, add_cross, build_up
 from kupol_automaton.draft import SEEN_POINTS, Draft, borrowed
-from kupol_automaton.lost_walls import add_roof, tower_height
+from kupol_automaton.lost_walls import add_roof, mirrored, tower_height
 
 CORNERS = {"northeast": (1, 1), "northwest": (-1, 1), "southwest": (-1, -1), "southeast": (1, -1)}
 
 BELFRY_WIDTH, BELFRY_TOP, TOWER_DOME = 0.82, 0.65, 0.13
 """A belfry's width as a share of the tower's, its top as a share of the height, and the radius of
 the drum above it as a share of its width. Model estimates."""
+
+SHARD = 0.8
+"""A stack narrower than this share of its distance from the main axis is no crown of its own."""
 
 SEEN_WHOLE = 0.6
 """The share of a place's surroundings that must be seen to say that nothing stands there."""
@@ -42,7 +45,7 @@ def ends_whole(stack: list[Part]) -> bool:
 
 
 def restore_main_crown(draft: Draft, presence: float) -> None:
-    standing = draft.crown("main")
+    shards, standing = _take_shards(draft), draft.crown("main")
     if any(part.kind == "dome" for part in standing):
         _support(draft, "main")
     elif "main_dome" in draft.settings or (
@@ -51,15 +54,36 @@ def restore_main_crown(draft: Draft, presence: float) -> None:
         base = draft.priors.given.get("base", "absent")
         if not standing and base != "absent" and "main_base" not in draft.parts:
             standing = add_base(draft, base, presence)
-        if not standing:
-            draft.priors = draft.priors.assuming(dome=draft.form("main_dome")[0])
-        ratio, sigma = draft.priors.proportion("drum_radius_to_width")
-        build_up(draft, "main", standing, draft.deck, draft.crossing, (ratio * draft.width, sigma))
+        build_up(draft, "main", standing, draft.deck, draft.crossing, _usual_drum(draft, shards))
+
+
+def _take_shards(draft: Draft) -> list[Part]:
+    """Remove a slender stack beside the main axis of a ruin: it is a piece of the drum's wall."""
+    stack = draft.crown("main")
+    if not (draft.ruined and stack and top_unknown(draft, draft.deck)):
+        return []
+    aside = np.hypot(*(stack[0].lofts[0].axis() - draft.crossing))
+    if max(part.box.size[:2].max() for part in stack) > SHARD * aside:
+        return []
+    return [draft.parts.pop(part.id) for part in stack]
+
+
+def _usual_drum(draft: Draft, shards: list[Part]) -> tuple[float, float]:
+    """The main drum's radius, over all the forms that its dome may have had, and its spread."""
+    if shards:
+        return float(np.hypot(*(shards[0].lofts[0].plan() - draft.crossing).T).max()), 0.1
+    odds = draft.form("main_dome")[1]
+    own = [draft.priors.assuming(dome=form).proportion("drum_radius_to_width") for form in odds]
+    logs, weights = np.log([ratio for ratio, _ in own]), np.array(list(odds.values()))
+    mean = weights @ logs
+    if not draft.crown("main"):
+        draft.priors = draft.priors.assuming(dome=next(iter(odds)))
+    spread = np.sqrt(weights @ ((logs - mean) ** 2 + np.array([sigma for _, sigma in own]) ** 2))
+    return float(np.exp(mean) * draft.width), float(spread)
 
 
 def finish_stubs(draft: Draft) -> None:
     """Complete every lesser crown of which a drum stands: as its twin is, or by the canon."""
-    ruined = draft.growth.layout.lost_share > 0.05
     groups = {role_of(cell.id): cell.twins for cell in draft.growth.cells if cell.kind == "dome"}
     for role, group in sorted(
         groups.items(), key=lambda item: f"{item[0]}_drum" not in draft.parts
@@ -79,7 +103,7 @@ def finish_stubs(draft: Draft) -> None:
             # A square stub away from the main space is a chimney or a pier.
             pier = replace(stack[-1], kind="base", form="rectangle", alternatives=(), broken=False)
             draft.parts[pier.id] = pier
-        elif stack[-1].kind == "drum" and stack[-1].broken and (role in CORNERS or ruined):
+        elif stack[-1].kind == "drum" and stack[-1].broken and (role in CORNERS or draft.ruined):
             build_up(draft, role, stack, draft.deck, draft.center, (1.0, 0.3))
 
 
@@ -184,18 +208,9 @@ def _copy(
     for part in draft.crown(model):
         if part.bottom < above:
             continue
-        y = part.lofts[0].axis()[1]
-        copy = replace(
-            part,
-            id=unused(role + part.id.removeprefix(model), draft.parts),
-            lofts=tuple(mirror_image(loft, y).moved(*shift) for loft in part.lofts),
-            measures=borrowed(part.measures),
-            evidence=f"Identical to the {in_words(part.id)}, placed by symmetry.",
-            points=0,
-            profile=part.profile[:0],
-            presence=presence,
-            broken=draft.growth.layout.lost_share > 0.05,
-        )
+        name = unused(role + part.id.removeprefix(model), draft.parts)
+        copy = mirrored(part, name, part.lofts[0].axis()[1], shift)
+        copy = replace(copy, presence=presence, broken=draft.ruined)
         if draft.wanted(copy.id):
             draft.parts[copy.id] = copy
 

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from kupol.arrays import Array
 from kupol.geometry import outline
+from kupol.geometry.distance import top_height
 from kupol.model import plans, shapes
-from kupol.model.naming import in_words, roof_id
+from kupol.model.naming import compass, in_words, roof_id
 from kupol.model.parts import Measure, Part
 from kupol.model.roofing import bearing_lofts, raised, roof_over, usual_rise
 from kupol.model.roofs import Roof
@@ -21,6 +23,9 @@ TOWER_STAGE = 0.42
 
 TOWER_SLENDERNESS = 4.0
 """A bell tower's usual height, in widths of its lowest stage. A model estimate."""
+
+TWIN_PORTICO = 0.8
+"""How often a portico on one flank has a twin. A model estimate."""
 
 PIER_SHARE = 0.9
 """A buttress's usual height, as a share of its wall's."""
@@ -40,8 +45,38 @@ def restore_walls(draft: Draft) -> None:
             draft.parts[name] = _raised(draft, walls)
         if draft.roof_of(walls) is None and draft.wanted(roof_id(name)):
             add_roof(draft, draft.parts[name])
+    _restore_portico(draft)
     if not draft.growth.layout.enclosed and not any(p.kind == "apse" for p in draft.parts.values()):
         add_apse(draft)
+
+
+def _restore_portico(draft: Draft) -> None:
+    """A portico on one flank of a ruin had a twin on the other, where now nothing stands."""
+    walled, y = list(draft.walled()), draft.center[1]
+    for portico in walled if draft.ruined else ():
+        place = portico.box.center[:2] * (1, -1) + (0, 2 * y)
+        name = f"{compass(place - draft.center)}_portal"
+        vacant = all(outline.beyond(p.lofts[0].plan(), place[None])[0] > 0.5 for p in walled)
+        if portico.form == "portico" and vacant and name not in draft.parts and draft.wanted(name):
+            roof = draft.roof_of(portico)
+            for part, own, parent in ((portico, name, "main_space"), (roof, roof_id(name), name)):
+                if part is not None:
+                    twin = mirrored(part, own, y, np.zeros(2))
+                    draft.add(replace(twin, parent=parent, presence=TWIN_PORTICO))
+
+
+def mirrored(part: Part, name: str, y: float, shift: Array) -> Part:
+    """A lost part as the mirror image of one that stands."""
+    return replace(
+        part,
+        id=name,
+        lofts=tuple(mirror_image(loft, y).moved(*shift) for loft in part.lofts),
+        measures=borrowed(part.measures),
+        evidence=f"The mirror image of the {in_words(part.id)}.",
+        points=0,
+        profile=part.profile[:0],
+        broken=True,
+    )
 
 
 def place_main_space(draft: Draft) -> None:
@@ -102,12 +137,7 @@ def _as_twin(draft: Draft, walls: Part) -> bool:
         )
         if roof_id(walls.id) not in draft.settings:
             start, end = twin.lofts[0].center, walls.lofts[0].center
-            lofts = tuple(mirror_image(loft, start[1]).moved(*(end - start)) for loft in roof.lofts)
-            evidence = f"The mirror image of the {in_words(roof.id)}."
-            copy = replace(roof, id=roof_id(walls.id), parent=walls.id, lofts=lofts, points=0)
-            draft.add(
-                replace(copy, measures=borrowed(roof.measures), evidence=evidence, broken=True)
-            )
+            draft.add(replace(mirrored(roof, roof_id(walls.id), start[1], end - start), parent=walls.id))
         return True
     return False
 
@@ -166,9 +196,11 @@ def add_roof(draft: Draft, walls: Part, among: tuple[str, ...] = ()) -> Part:
     based = walls.id == draft.deck.id and draft.priors.given.get("base", "absent") != "absent"
     if walls.kind == "apse" and walls.form != "rectangle":
         among = among or ("conch", "hip")
-    elif walls.form != "rectangle":
+    elif walls.form != "rectangle" and (walls.kind != "narthex" or outline.fullness(corners) < 0.9):
         among = among or ("hip", "tent", "domed", "gable" if walls.form == "cross" else "tiered")
-    if based or _carries_stage(draft, walls):
+    # A hemisphere on a square church is itself the vault, and rises from a low roof.
+    square = walls.id == draft.deck.id and walls.form == "rectangle"
+    if based or _carries_stage(draft, walls) or (square and draft.form("main_dome")[0] == "egg"):
         among = ("hip",)
     form, odds = draft.form(name, among)
     roof = Roof(form, walls.top, 1.0)
@@ -191,11 +223,23 @@ def add_roof(draft: Draft, walls: Part, among: tuple[str, ...] = ()) -> Part:
     measures = {}
     if form != "flat":
         low = 0.5 if among == ("hip",) else 1.0
-        measures["rise_m"] = draft.size(name, "rise_m", low * usual_rise(walls, roof), 0.5)
+        usual = min(low * usual_rise(walls, roof), _headroom(draft, walls, roof))
+        measures["rise_m"] = draft.size(name, "rise_m", usual, 0.5)
     lofts = roof_over(walls, replace(roof, rise=measures["rise_m"].value if measures else 0.0))
     evidence = "No roof was seen; this is the likeliest form in the catalogue for such a part."
     part = Part(name, "roof", form, lofts, measures, walls.id, evidence=evidence)
     return draft.add(replace(part, broken=walls.broken), odds)
+
+
+def _headroom(draft: Draft, walls: Part, roof: Roof) -> float:
+    """The greatest rise at which a roof buries none of the drums that were seen on it."""
+    unit, plan, most = roof_over(walls, roof), walls.lofts[0].plan(), np.inf
+    for drum in draft.parts.values():
+        rim = drum.lofts[0].plan()
+        if drum.kind == "drum" and len(drum.profile) and outline.beyond(plan, rim).max() < 0.5:
+            share = float(np.median(top_height(unit, np.c_[rim, rim[:, :1]]))) - roof.eave
+            most = min(most, (drum.profile[0, 0] - roof.eave) / max(share, 0.1))
+    return float(max(most, 0.3 * usual_rise(walls, roof)))
 
 
 def add_apse(draft: Draft) -> None:

@@ -99,7 +99,7 @@ def _room_for_five(draft: Draft) -> bool:
     if roof is not None and (roof.scanned_share > 0.3 or roof.form in ("tent", "shed", "gable")):
         return False
     crowned = any(part.kind == "dome" for part in draft.crown("main"))
-    return not crowned or draft.growth.layout.lost_share > 0.05
+    return not crowned or draft.ruined
 
 
 def _width_odds(draft: Draft) -> float:

@@ -21,6 +21,7 @@ from kupol.model.roofing import bearing_lofts
 from kupol.model.vocabulary import FREE, WALLED_KINDS
 from kupol_mainspace import corners
 from kupol_mainspace.families import START_M, Family, families
+from kupol_mainspace.pilasters import with_pilasters
 from kupol_mainspace.portico import colonnade
 from kupol_mainspace.stages import DEEPEST_M, with_stages
 
@@ -74,7 +75,8 @@ def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
     if thin and host is not None and host.buffer(0.25, join_style="mitre").contains(plan):
         return []  # only a piece of its host's own wall
     if cell.kind in ("main_space", "bell_tower") and not len(cell.transept) and not lean.any():
-        best[leader.part.form] = replace(leader, part=with_stages(leader.part, *around))
+        detailed = with_pilasters(with_stages(leader.part, *around), cloud, request)
+        best[leader.part.form] = replace(leader, part=detailed)
     if cell.kind not in ("main_space", "bell_tower") and (block := best.get("rectangle")):
         portico = colonnade(cloud, request, block.part)
         if portico is not None:

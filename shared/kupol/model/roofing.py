@@ -50,7 +50,7 @@ def roof_over(walls: Part, roof: Roof, overhang: float = 0.0) -> tuple[Loft, ...
 
 
 def raised(walls: Part, eave: float) -> Part:
-    """The walls with their top at `eave`. Columns, plinths and lower stages keep their height."""
+    """The walls with their top at `eave`. Only what runs their whole height rises with them."""
 
     def stretched(loft: Loft) -> Loft:
         levels = loft.levels.copy()
@@ -60,7 +60,10 @@ def raised(walls: Part, eave: float) -> Part:
         return replace(loft, levels=levels)
 
     bearing = bearing_lofts(walls)
-    rest = [loft if loft.top < eave else stretched(loft) for loft in walls.lofts[len(bearing) :]]
+    rest = [
+        stretched(loft) if loft.top >= eave or (loft.bottom <= 0 and loft.top >= walls.top) else loft
+        for loft in walls.lofts[len(bearing) :]
+    ]
     if walls.form == "portico" and eave > walls.top:
         # The columns rise, and carry the entablature up with them.
         lift, soffit = eave - walls.top, bearing[0].bottom
