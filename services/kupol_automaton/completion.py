@@ -124,7 +124,9 @@ def _run_in_roofs(draft: Draft) -> None:
         loft = roof.lofts[0]
         way, aside = turn(draft.center - loft.center, -loft.yaw_deg)
         if abs(aside) < 1 and roof.top > main.top + 0.5 and abs(arm.top - main.top) < 1.5:
-            longer = outline.hull(np.vstack([loft.outline, loft.outline * (0, 1) + (0.98 * way, 0)]))
+            longer = outline.hull(
+                np.vstack([loft.outline, loft.outline * (0, 1) + (0.98 * way, 0)])
+            )
             draft.parts[roof.id] = replace(roof, lofts=(replace(loft, outline=longer),))
 
 

@@ -10,12 +10,11 @@ import numpy as np
 from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.model import plans, shapes
-from kupol.model.naming import in_words, role_of, unused
+from kupol.model.naming import role_of, unused
 from kupol.model.parts import Part
 from kupol.model.roofing import raised
-from kupol.model.transforms import mirror_image
 from kupol_automaton.crown_parts import add_base, add_cross, build_up
-from kupol_automaton.draft import SEEN_POINTS, Draft, borrowed
+from kupol_automaton.draft import SEEN_POINTS, Draft
 from kupol_automaton.lost_walls import add_roof, mirrored, tower_height
 
 CORNERS = {"northeast": (1, 1), "northwest": (-1, 1), "southwest": (-1, -1), "southeast": (1, -1)}

@@ -24,6 +24,9 @@ PEAK_M = 1.4
 PEAK_AREA_M2 = 70.0
 """The largest section of a dome that far below its top; a ridge's is larger or longer."""
 
+BROAD_M, DISC = 1.5, 0.5
+"""A peak with a greater radius fills this share of its circle; the crest of a wall is a strip."""
+
 WIDEST_DOME_M = 8.0
 """A radius."""
 
@@ -148,7 +151,9 @@ def _peaks(cloud: Cloud, envelope: Envelope) -> list[Crown]:
         if top[cap].max() > top[i, j] or np.pi * reach**2 > PEAK_AREA_M2:
             continue
         apart = all(np.hypot(*(center - crown.center)) > 1.0 for crown in crowns)
-        if apart and _falls_all_round(high, center, top[i, j], reach):
+        if not apart or (reach > BROAD_M and len(cells) * grid.cell**2 < DISC * np.pi * reach**2):
+            continue
+        if _falls_all_round(high, center, top[i, j], reach):
             corners = plans.circle(max(reach, 0.6), 16) + center
             crowns.append(Crown(center, corners, top[i, j] - PEAK_M, top[i, j], peaked=True))
     return crowns
@@ -167,6 +172,8 @@ def _falls_all_round(cloud: Cloud, center: Array, top: float, reach: float) -> b
         sloping = radial & (flat > 0.2) & (flat < 0.96) & (distances > 0.15)
         sectors = (np.arctan2(*offsets[sloping].T) / np.pi * 4).astype(float) // 1 % 8
         counts = np.bincount(sectors.astype(int), minlength=8)
-        if (counts >= max(2, 0.1 * counts.max())).sum() >= 6 and sloping.mean() > 0.12:
+        # A cross has flat arms, but whatever is broader faces away from its axis nearly all over.
+        round_ = reach < 0.8 or radial[flat > 0.2].sum() > 0.45 * (flat > 0.2).sum()
+        if (counts >= max(2, 0.1 * counts.max())).sum() >= 6 and sloping.mean() > 0.12 and round_:
             return True
     return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,22 +15,26 @@ from kupol.model.cloud import Cloud
 from kupol.model.hashes import Hashes, TemplateMatch
 from kupol.model.vocabulary import STUMP_M
 from kupol_matcher.construction import construction_posterior
-from kupol_matcher.core import Scene, find_core
+from kupol_matcher.core import find_core
 from kupol_matcher.crowns import find_crowns, is_stage, is_tier
 from kupol_matcher.envelope import Envelope, envelope_of
 from kupol_matcher.lobes import split_lobes
 from kupol_matcher.pieces import crossed, cut_back
 from kupol_matcher.review import review
 from kupol_matcher.roles import name_cells
+from kupol_matcher.scene import Scene
 from kupol_matcher.scoring import Walls
 from kupol_matcher.symmetry import SYMMETRIC, find_mirrors, mirrored
 from kupol_matcher.templates import match_templates
 from kupol_matcher.volumes import Volume, find_volumes
 
-TEMPLATE_WEIGHT = 0.3
-"""The power of the templates' posterior: they see the same walls as the layout, more coarsely."""
+TEMPLATE_WEIGHT, TURN_WEIGHT = 0.3, 0.1
+"""The powers of the templates' posteriors, of the construction and of the altar's side.
 
-EAST_NATS = 1.0
+They see the same walls as the layout does, more coarsely.
+"""
+
+EAST_NATS = 1.5
 """How much an altar due east is favoured, where the scan has a CRS."""
 
 RUINED_SHARE = 0.3
@@ -54,6 +59,9 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
     crowns = tuple(find_crowns(aligned, walls, volumes))
     bodies = tuple(v for v in volumes if _is_body(v) and not is_stage(v, crowns))
     bodies = bodies or _whole(cloud, envelope)
+    lost_share = _lost_share(aligned, seen)
+    broken = partial(_broken, envelope, 0.0, lost_share > RUINED_SHARE)
+    bodies = tuple(replace(body, broken=broken(body)) for body in bodies)
     scene = Scene(bodies, crowns, envelope.grid.centers(envelope.footprint))
     core = find_core(scene, mirrors, _altar_priors(cloud, hashes, match))
 
@@ -63,7 +71,6 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
     pieces = cut_back(core.main, scene.bodies, heights)
     pieces = split_lobes(core.main, pieces, turn(walls.points, back))
     main, transept = core.main, np.zeros((0, 2))
-    lost_share = _lost_share(aligned, seen)
     broken = partial(_broken, envelope, -back, lost_share > RUINED_SHARE)
     if not broken(main) or main.top > 0.7 * main.size.min():
         main, transept, pieces = crossed(main, pieces, 2.5 if broken(main) else 1.1)
@@ -72,7 +79,7 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
     mirror_y = float(turn(np.eye(2)[mirror.axis] * mirror.at, back)[1])
     return Layout(
         altar_deg=(hashes.axis_deg - back) % 360,
-        altar_probability=core.probability,
+        altar_probability=core.altar_probability,
         constructions=construction_posterior(cells, match.constructions, TEMPLATE_WEIGHT),
         cells=tuple(cells),
         match=match,
@@ -105,7 +112,7 @@ def _whole(cloud: Cloud, envelope: Envelope) -> tuple[Volume]:
 
 def _altar_priors(cloud: Cloud, hashes: Hashes, match: TemplateMatch) -> Array:
     east = np.cos(np.radians(hashes.axis_deg + 90 * np.arange(4))) * (cloud.crs is not None)
-    return softmax(TEMPLATE_WEIGHT * np.log(match.turns + 0.02) + EAST_NATS * east)
+    return softmax(TURN_WEIGHT * np.log(match.turns + 0.02) + EAST_NATS * east)
 
 
 def _broken(envelope: Envelope, degrees: float, ruined: bool, body: Volume) -> bool:

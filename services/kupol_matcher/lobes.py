@@ -11,8 +11,8 @@ import shapely
 
 from kupol.arrays import Array
 from kupol.geometry import outline
-from kupol_matcher.core import is_rounded
 from kupol_matcher.pieces import OVERLAP_M
+from kupol_matcher.scene import is_rounded
 from kupol_matcher.volumes import Volume
 
 STEP_M = 0.15

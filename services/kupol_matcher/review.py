@@ -21,10 +21,13 @@ WALL_M = 1.2
 """Points this far inside a plan may still be its own wall."""
 
 LEAST_ROOM_M2 = 8.0
+COURSES_M = 2.0
+"""How much the height of one broken wall varies."""
 
 
 def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
     """The volumes trimmed, described and completed, the largest first."""
+    volumes = _without_courses(walls, volumes)
     maps = {volume: explained_by(walls, [volume]).astype(np.int16) for volume in volumes}
     for volume in sorted(volumes, key=_bulk):
         own = maps.pop(volume)
@@ -34,6 +37,24 @@ def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
     kept = list(maps)
     kept = [_squared(walls, volume) for volume in _without_fragments(walls, kept)]
     return sorted([*kept, *_bare_rooms(walls, kept)], key=_bulk, reverse=True)
+
+
+def _without_courses(walls: Walls, volumes: list[Volume]) -> list[Volume]:
+    """Drop each volume that is only the last courses of a roofless one, where they stand higher."""
+    kept = sorted(volumes, key=lambda volume: -outline.area(volume.corners))
+    for course in kept[::-1]:
+        for index, host in enumerate(kept):
+            if (
+                0 < course.top - host.top <= COURSES_M
+                and course in kept
+                and outline.beyond(host.corners, course.corners).max() < 0.7
+                and outline.area(course.corners) > 0.6 * outline.area(host.corners)
+                and walls.envelope.roofed_share(course.corners) < 0.4
+                and np.sum(np.abs(outline.beyond(host.corners, course.corners)) < 0.3) >= 3
+            ):
+                kept[index] = replace(host, top=course.top)
+                kept.remove(course)
+    return kept
 
 
 def _bulk(volume: Volume) -> float:
@@ -88,7 +109,8 @@ def _without_fragments(walls: Walls, volumes: list[Volume]) -> list[Volume]:
                 continue
             points = walls.points[(walls.points[:, 2] > host.top) & (walls.points[:, 2] < peak.top)]
             points = points[np.abs(outline.beyond(peak.corners, points) + 0.3) < 0.8]
-            depths = -outline.beyond(host.corners, points)
+            below = [one for one in kept if one.grounded and one.top < peak.top]
+            depths = np.min([np.abs(outline.beyond(v.corners, points)) for v in (host, *below)], 0)
             if peak.walled > 0.8 and peak.size.min() > 2 * WALL_M:
                 continue
             if len(points) and np.mean(depths < WALL_M) > 0.8:

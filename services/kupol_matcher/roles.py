@@ -13,8 +13,8 @@ from kupol.geometry import outline
 from kupol.model.cells import Cell
 from kupol.model.naming import compass, crown_role, dome_id, roof_id, unused
 from kupol.model.parts import Box
-from kupol_matcher.core import Scene, holds, is_rounded
 from kupol_matcher.crowns import Crown
+from kupol_matcher.scene import Scene, holds, is_rounded
 from kupol_matcher.volumes import Volume
 
 ROOF_ROOM_M = 2.0

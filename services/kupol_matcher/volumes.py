@@ -39,7 +39,8 @@ class Volume:
     """A plan and its height.
 
     `foot` is the lowest height at which it alone explains walls. A `porous` one is mostly gaps at
-    half its height, as a colonnade is. `walled` is the share of its sides that have points.
+    half its height, as a colonnade is. `walled` is the share of its sides that have points. A
+    `broken` one lies open: its roof is lost, or was not seen.
     """
 
     corners: Array
@@ -47,6 +48,7 @@ class Volume:
     foot: float = 0.0
     porous: bool = False
     walled: float = 1.0
+    broken: bool = False
 
     @cached_property
     def center(self) -> Array:

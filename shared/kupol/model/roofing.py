@@ -61,7 +61,9 @@ def raised(walls: Part, eave: float) -> Part:
 
     bearing = bearing_lofts(walls)
     rest = [
-        stretched(loft) if loft.top >= eave or (loft.bottom <= 0 and loft.top >= walls.top) else loft
+        stretched(loft)
+        if loft.top >= eave or (loft.bottom <= 0 and loft.top >= walls.top)
+        else loft
         for loft in walls.lofts[len(bearing) :]
     ]
     if walls.form == "portico" and eave > walls.top:

@@ -1,0 +1,129 @@
+"""The signs that a volume is the main space and that the altar lies to +x, and their weights."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from kupol.geometry import outline
+from kupol_matcher.scene import Scene, holds, is_rounded
+from kupol_matcher.volumes import Volume
+
+WEIGHTS = {
+    "width": 5.9,
+    "height": 2.3,
+    "across": -0.3,
+    "long": -2.9,
+    "cut": -1.7,
+    "slender": -1.0,
+    "walled": 1.0,
+    "storey": 2.4,
+    "step": -4.1,
+    "crowned": 0.4,
+    "drum": 0.6,
+    "drum_aside": -2.5,
+    "flanked": 1.7,
+    "crossed": 2.9,
+    "overtopped": -1.0,
+    "apse": 4.2,
+    "apses": 1.7,
+    "round_west": -2.6,
+    "tower_east": -3.3,
+    "longer_west": 1.6,
+    "long_east": -0.8,
+    "porch_east": -1.9,
+    "symmetry": 8.3,
+    "off_axis": -2.3,
+}
+"""Nats for one unit of each cue, fitted as a conditional logit (docs/method.md)."""
+
+LOWEST = 0.6
+"""The least usual height of a main space, in widths."""
+
+
+def cues_of(scene: Scene, main: Volume, body: Volume) -> dict[str, float]:
+    """`main` is all of `body`, or a square cut from it."""
+    cues = _bulk(scene, main, body) | _carried(scene, main) | _ends(scene, main)
+    return {name: float(value) for name, value in cues.items()}
+
+
+def _bulk(scene: Scene, main: Volume, body: Volume) -> dict[str, float]:
+    """The main space is the largest, tallest and squarest volume."""
+    (length, width), side = main.size, main.size.min()
+    # Broken walls were at least as high as they are, and seldom lower than usual.
+    height = max(main.top, 5.0, LOWEST * side * main.broken)
+    under = [
+        b.top for b in scene.bodies if b.top < main.top and b.grounded and holds(b, main.center)
+    ]
+    # A tall upper storey is a main space within its galleries; a low one is only a base.
+    storey = main.top > 1.55 * max(under, default=0.0)
+    rivals = [
+        b.top for b in scene.bodies if b.size.min() > 0.7 * side and not holds(b, main.center)
+    ]
+    return {
+        "width": np.log(side),
+        "height": np.log(height),
+        "across": max(0.0, np.log(width / length) - 0.2),
+        "long": max(0.0, np.log(length / width) - 0.1),
+        "cut": body.size[0] > length + 1,
+        "slender": max(0.0, np.log(main.top / side) - 0.3),
+        "walled": np.log(np.clip(main.walled, 0.25, 0.6)),
+        "storey": not main.grounded and storey,
+        "step": not main.grounded and not storey,
+        "overtopped": np.clip(np.log(max([1.0, *rivals]) / main.top), 0.0, 1.0),
+    }
+
+
+def _carried(scene: Scene, main: Volume) -> dict[str, float]:
+    """It carries the widest drum, and arms, chapels or porches are centred on its flanks."""
+    side, (x, y) = main.size.min(), main.center
+    crowns = [c for c in scene.crowns_on(main) if abs(c.center[1] - y) < main.size[1] / 3]
+    widest = max((crown.radius for crown in scene.crowns), default=1.0)
+    abreast = [b for b in scene.bodies if abs(b.center[0] - x) < 0.12 * side and b.size[0] > 2.5]
+    reaches = [
+        [b for b in abreast if (way * (b.corners[:, 1] - y)).max() > main.size[1] / 2 + 1]
+        for way in (-1, 1)
+    ]
+    arms = [b for b in reaches[0] if b in reaches[1] and 0.8 < b.size[0] / main.size[1] < 1.25]
+    return {
+        "crowned": bool(crowns),
+        "drum": crowns[0].radius / widest if crowns else 0.0,
+        "drum_aside": min(np.hypot(*(crowns[0].center - main.center)) / side, 0.5) if crowns else 0,
+        "flanked": sum(map(bool, reaches)) / 2,
+        "crossed": bool(arms),
+    }
+
+
+def _ends(scene: Scene, main: Volume) -> dict[str, float]:
+    """The altar end is short, low and rounded; the entrance end is longer, and has the tower."""
+    width, (x, y) = main.size.min(), main.center
+    strip = scene.footprint[np.abs(scene.footprint[:, 1] - y) < 0.3 * main.size[1], 0]
+    back, face = main.corners[:, 0].min(), main.corners[:, 0].max()
+    first, last = strip.min(initial=back), strip.max(initial=face)
+    east, west = (last - face) / width, (back - first) / width
+    axial = [b for b in scene.bodies if b.grounded and abs(b.center[1] - y) < 0.2 * width]
+    fronts = [b for b in axial if b.corners[:, 0].max() > max(face + 0.5, last - 1.5)]
+    backs = [b for b in axial if b.corners[:, 0].min() < min(back - 0.5, first + 1.5)]
+    lobes = [
+        body
+        for body in scene.bodies
+        if body.grounded
+        and body.center[0] > x + 0.3 * width
+        and body.size.max() < 0.7 * width
+        and is_rounded(body.corners, face)
+    ]
+
+    def porch(body: Volume) -> bool:
+        return body.boxy and (body.porous or body.size[1] < min(5.0, 0.45 * width))
+
+    return {
+        "apse": any(not b.porous and is_rounded(b.corners, max(face, x)) for b in fronts),
+        "apses": len(lobes) > 1,
+        "round_west": any(is_rounded(outline.hull(-b.corners), -back) for b in backs),
+        "tower_east": any(
+            crown.center[0] > face and abs(crown.center[1] - y) < 2 and crown.top > 1.4 * main.top
+            for crown in scene.crowns
+        ),
+        "longer_west": np.clip(west - east, -1.5, 1.5),
+        "long_east": np.clip(east - 0.8, 0.0, 2.0),
+        "porch_east": any(map(porch, fronts)),
+    }

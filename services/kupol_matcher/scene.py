@@ -1,0 +1,56 @@
+"""A building's volumes and axes in plan, as the matcher reasons about them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kupol.arrays import Array, turn
+from kupol.geometry import outline
+from kupol_matcher.crowns import Crown
+from kupol_matcher.volumes import Volume
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A building's volumes, axes and footprint cells, in one frame."""
+
+    bodies: tuple[Volume, ...]
+    crowns: tuple[Crown, ...]
+    footprint: Array
+
+    def turned(self, degrees: float) -> Scene:
+        return Scene(
+            tuple(replace(body, corners=turn(body.corners, degrees)) for body in self.bodies),
+            tuple(
+                replace(c, center=turn(c.center, degrees), corners=turn(c.corners, degrees))
+                for c in self.crowns
+            ),
+            turn(self.footprint, degrees),
+        )
+
+    def crowns_on(self, body: Volume) -> list[Crown]:
+        """The axes that stand on this body, and not on a much narrower one above it."""
+        above = [
+            other
+            for other in self.bodies
+            if other.top > body.top and other.size.min() < 0.75 * body.size.min()
+        ]
+        return [
+            crown
+            for crown in self.crowns
+            if holds(body, crown.center) and not any(holds(o, crown.center) for o in above)
+        ]
+
+
+def holds(body: Volume, xy: Array, margin: float = 0.0) -> bool:
+    return bool(outline.beyond(body.corners, xy[None])[0] < margin)
+
+
+def is_rounded(corners: Array, behind: float) -> bool:
+    """Whether the end of a plan that points to +x, in front of x = `behind`, has no corners."""
+    low, high = corners.min(0), corners.max(0)
+    start = max(behind, high[0] - (high[1] - low[1]) / 2)
+    end = outline.clipped(corners, np.r_[start, low[1]], high)
+    return len(end) > 0 and outline.fullness(end) < 0.92
