@@ -15,7 +15,7 @@ LONGEST_NAVE = 1.45
 """An Orthodox main space is nearly square; a house or a Western nave is longer than this."""
 
 NARROWEST_M = 4.5
-UNSURE_ALTAR = 0.7
+UNSURE = 0.7
 
 
 def doubts(draft: Draft) -> Iterator[str]:
@@ -29,7 +29,9 @@ def doubts(draft: Draft) -> Iterator[str]:
             else "Its top is lost or was not seen, so a dome is inferred as if it were Orthodox."
         )
         yield f"This building is outside the canon of Orthodox churches: {reasons}. {ending}"
-    if layout.altar_probability < UNSURE_ALTAR:
+    if layout.place_probability < UNSURE:
+        yield "Nothing shows clearly which room was the main space; its place is a guess."
+    if layout.altar_probability < UNSURE:
         yield "Nothing shows clearly at which end the altar lies; its direction is a guess."
 
 

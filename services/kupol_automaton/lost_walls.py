@@ -137,9 +137,8 @@ def _as_twin(draft: Draft, walls: Part) -> bool:
         )
         if roof_id(walls.id) not in draft.settings:
             start, end = twin.lofts[0].center, walls.lofts[0].center
-            draft.add(
-                replace(mirrored(roof, roof_id(walls.id), start[1], end - start), parent=walls.id)
-            )
+            copy = mirrored(roof, roof_id(walls.id), start[1], end - start)
+            draft.add(replace(copy, parent=walls.id))
         return True
     return False
 

@@ -93,14 +93,16 @@ def sample_roof(cloud: Cloud, request: Request, plan: list[Array], top: float) -
         # What lies far under the nearest wall top is a ledge, a vault or a gateway.
         apart, nearest = cKDTree(tops[:, :2]).query(points[peaks, :2])
         peaks = peaks[points[peaks, 2] > tops[nearest, 2] - PARAPET_M - 0.5 * apart]
-    feet = _feet(points[upness < 0.3], covers, top)
-    feet = feet[(depth(feet) > 0) & uncovered(feet, 0.05)]
 
     floor = depth(turn(cloud.ground, -request.altar_deg)) > 1.0
     bare = bool(floor.sum() * GROUND_M2 > max(2.0, 0.04 * outline.area(plan[0])))
     faces = points[(upness < 0.3) & (points[:, 2] < top - 1)]
     depths = depth(faces[uncovered(faces, 0.3)])
     hollow = np.sum((depths > 0.45) & (depths < 1.5)) > INNER_FACES * np.sum(np.abs(depths) < 0.3)
+
+    # From the ground, a wall above a roof that stands begins at the shadow of the eave instead.
+    feet = _feet(points[upness < 0.3], covers if bare or hollow else [], top)
+    feet = feet[(depth(feet) > 0) & uncovered(feet, 0.05)]
 
     grid = Grid.around(bounds, CELL_M, 0.0)
     crests = ndimage.maximum_filter(grid.highest(points[upness < 0.08]), 3)
@@ -127,7 +129,7 @@ def _tops(upright: Array, plan: list[Array]) -> Array:
 
 
 def _on_rim(corners: Array, points: Array, band: float, out: float) -> tuple[Array, Array]:
-    """The points within `band` of an outline, moved to lie `out` from it, and their steps along it."""
+    """The points within `band` of an outline, moved `out` from it, and their steps along it."""
     gaps, facing = outline.nearest_side(corners, points)
     on = np.abs(gaps) < band
     rim = points[on] + np.c_[(out - gaps[on, None]) * facing[on], np.zeros(on.sum())]

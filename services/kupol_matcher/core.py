@@ -99,7 +99,7 @@ def _marks(scene: Scene, body: Volume) -> Iterator[float]:
             yield float(other.center[0])
     yield from (c.center[0] for c in scene.crowns_on(body) if abs(c.center[1] - y) < width / 5)
     for other in others:
-        if not other.grounded and other.top > body.top and other.size[1] > 0.7 * width:
+        if other.top > body.top + 1 and other.size[1] > 0.6 * width:
             yield float(other.corners[:, 0].min() + width / 2)
     yield float(body.corners[:, 0].max())
     flanking = (one for one in scene.bodies if abs(one.center[1] - y) > width / 2)

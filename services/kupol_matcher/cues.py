@@ -9,30 +9,32 @@ from kupol_matcher.scene import Scene, holds, is_rounded
 from kupol_matcher.volumes import Volume
 
 WEIGHTS = {
-    "width": 5.9,
-    "height": 2.3,
-    "across": -0.3,
-    "long": -2.9,
-    "cut": -1.7,
-    "slender": -1.0,
-    "walled": 1.0,
-    "storey": 2.4,
+    "width": 6.0,
+    "height": 1.8,
+    "across": 0.5,
+    "long": -2.4,
+    "cut": -1.1,
+    "cut_alone": -3.4,
+    "backed": 1.9,
+    "slender": -1.1,
+    "walled": 1.8,
+    "storey": 2.9,
     "step": -4.1,
     "crowned": 0.4,
-    "drum": 0.6,
-    "drum_aside": -2.5,
-    "flanked": 1.7,
-    "crossed": 2.9,
-    "overtopped": -1.0,
-    "apse": 4.2,
-    "apses": 1.7,
-    "round_west": -2.6,
+    "drum": 0.7,
+    "drum_aside": -2.7,
+    "flanked": 1.1,
+    "crossed": 3.3,
+    "overtopped": -1.3,
+    "apse": 3.3,
+    "apses": 1.9,
+    "round_west": -2.4,
     "tower_east": -3.3,
     "longer_west": 1.6,
-    "long_east": -0.8,
-    "porch_east": -1.9,
+    "long_east": -0.6,
+    "porch_east": -1.2,
     "symmetry": 8.3,
-    "off_axis": -2.3,
+    "off_axis": -1.0,
 }
 """Nats for one unit of each cue, fitted as a conditional logit (docs/method.md)."""
 
@@ -59,12 +61,17 @@ def _bulk(scene: Scene, main: Volume, body: Volume) -> dict[str, float]:
     rivals = [
         b.top for b in scene.bodies if b.size.min() > 0.7 * side and not holds(b, main.center)
     ]
+    cut = body.size[0] > length + 1
+    risen = [b for b in scene.bodies if b.top > body.top + 1 and holds(main, b.center)]
     return {
         "width": np.log(side),
         "height": np.log(height),
         "across": max(0.0, np.log(width / length) - 0.2),
         "long": max(0.0, np.log(length / width) - 0.1),
-        "cut": body.size[0] > length + 1,
+        "cut": cut,
+        "cut_alone": cut and np.ptp(scene.footprint[:, 0]) < body.size[0] + 3,
+        "backed": cut
+        and any(abs(b.corners[:, 0].min() - main.corners[:, 0].min()) < 1 for b in risen),
         "slender": max(0.0, np.log(main.top / side) - 0.3),
         "walled": np.log(np.clip(main.walled, 0.25, 0.6)),
         "storey": not main.grounded and storey,

@@ -86,6 +86,7 @@ def lay_out(cloud: Cloud, hashes: Hashes) -> Layout:
         mirror_y=mirror_y if mirror.agreement > SYMMETRIC else None,
         lost_share=lost_share,
         enclosed=seen.closed,
+        place_probability=core.place_probability,
     )
 
 

@@ -48,11 +48,12 @@ def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array) -> list[Vol
 
 
 def _halved(main: Volume, piece: Volume) -> list[Volume]:
-    """A taller bar that runs right through the main space is two arms, which meet in its middle."""
+    """A bar that runs right through the main space is two arms, which meet in its middle."""
     low, high = piece.corners.min(0), piece.corners.max(0)
     out = np.minimum(main.corners.min(0) - low, high - main.corners.max(0))
     axis = int(out.argmax())
-    if piece.top <= main.top or out[axis] < ARM_M or out[1 - axis] > -ARM_M:
+    through = outline.beyond(piece.corners, main.center[None])[0] < 0
+    if not through or out[axis] < ARM_M or out[1 - axis] > -ARM_M:
         return [piece]
     along = np.arange(2) == axis
     bounds = (low, np.where(along, main.center, high)), (np.where(along, main.center, low), high)
@@ -107,7 +108,10 @@ def crossed(
     level = [
         p
         for p in pieces
-        if p.boxy and p.grounded and not p.porous and abs(p.top - main.top) < level_m
+        if p.boxy
+        and p.grounded
+        and not p.porous
+        and abs(p.top - main.top) < level_m * (1 + p.broken)
     ]
     # The arms show only from where a wider stage on the crossing ends.
     stages = [p.size for p in pieces if not p.grounded and np.hypot(*(p.center - main.center)) < 1]

@@ -27,7 +27,8 @@ COURSES_M = 2.0
 
 def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
     """The volumes trimmed, described and completed, the largest first."""
-    volumes = _without_courses(walls, volumes)
+    # A square room takes its peaks back first, or it would be trimmed to what they leave of it.
+    volumes = _without_fragments(walls, volumes, squares_only=True)
     maps = {volume: explained_by(walls, [volume]).astype(np.int16) for volume in volumes}
     for volume in sorted(volumes, key=_bulk):
         own = maps.pop(volume)
@@ -37,24 +38,6 @@ def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
     kept = list(maps)
     kept = [_squared(walls, volume) for volume in _without_fragments(walls, kept)]
     return sorted([*kept, *_bare_rooms(walls, kept)], key=_bulk, reverse=True)
-
-
-def _without_courses(walls: Walls, volumes: list[Volume]) -> list[Volume]:
-    """Drop each volume that is only the last courses of a roofless one, where they stand higher."""
-    kept = sorted(volumes, key=lambda volume: -outline.area(volume.corners))
-    for course in kept[::-1]:
-        for index, host in enumerate(kept):
-            if (
-                0 < course.top - host.top <= COURSES_M
-                and course in kept
-                and outline.beyond(host.corners, course.corners).max() < 0.7
-                and outline.area(course.corners) > 0.6 * outline.area(host.corners)
-                and walls.envelope.roofed_share(course.corners) < 0.4
-                and np.sum(np.abs(outline.beyond(host.corners, course.corners)) < 0.3) >= 3
-            ):
-                kept[index] = replace(host, top=course.top)
-                kept.remove(course)
-    return kept
 
 
 def _bulk(volume: Volume) -> float:
@@ -71,8 +54,7 @@ def _described(walls: Walls, volume: Volume, model: Array) -> Volume | None:
     first = int(np.argmax(explained > 0.2 * explained.max()))
     middle = slice(first + (layers - first) // 4, first + 2 * (layers - first) // 3 + 1)
     porous = bool(explained[middle].sum() < 0.7 * exposed[middle].sum())
-    alone = walls.profile(corners, np.zeros_like(model))[1, :layers]
-    alone = alone / LAYER_M / outline.along(corners, corners)[1]
+    alone = _walled(walls, corners)[:layers]
     walled = float(alone[first:].max())
     flush = outline.fullness(corners) > 0.99 and np.median(alone[: max(first, 1)]) > FLUSH_SHARE
     foot = 0.0 if flush and walled > 0.7 else first * LAYER_M
@@ -99,28 +81,47 @@ def _trimmed(walls: Walls, corners: Array, model: Array, layers: int) -> Array:
     return corners
 
 
-def _without_fragments(walls: Walls, volumes: list[Volume]) -> list[Volume]:
+def _without_fragments(
+    walls: Walls, volumes: list[Volume], squares_only: bool = False
+) -> list[Volume]:
     """Give back to each volume the peaks of its own broken walls, and drop its gables."""
     kept = sorted(volumes, key=lambda volume: -outline.area(volume.corners))
     for peak in kept[::-1]:
         for index, host in enumerate(kept):
-            inside = outline.beyond(host.corners, peak.corners).max() < 0.7
-            if host is peak or host.top >= peak.top or not inside or peak not in kept:
+            square = host.boxy and host.size.max() < 1.3 * host.size.min()
+            if squares_only and not (square and host.top > 0.6 * peak.top):
                 continue
-            points = walls.points[(walls.points[:, 2] > host.top) & (walls.points[:, 2] < peak.top)]
-            points = points[np.abs(outline.beyond(peak.corners, points) + 0.3) < 0.8]
-            below = [one for one in kept if one.grounded and one.top < peak.top]
-            depths = np.min([np.abs(outline.beyond(v.corners, points)) for v in (host, *below)], 0)
-            if peak.walled > 0.8 and peak.size.min() > 2 * WALL_M:
-                continue
-            if len(points) and np.mean(depths < WALL_M) > 0.8:
+            if peak in kept and _is_fragment(walls, peak, host, [] if squares_only else kept):
                 # Along a long plan, one tall stretch says nothing of the rest.
                 compact = host.size.max() < 1.7 * host.size.min() or host.size.min() < 6
                 if compact and walls.envelope.roofed_share(host.corners) < 0.7:
                     kept[index] = replace(host, top=peak.top)
                 kept.remove(peak)
-                break
     return kept
+
+
+def _is_fragment(walls: Walls, peak: Volume, host: Volume, others: list[Volume]) -> bool:
+    """Whether a volume rises from another by little more than walls that it has in common."""
+    if host.top >= peak.top or outline.beyond(host.corners, peak.corners).max() > 0.7:
+        return False
+    flush = np.sum(np.abs(outline.beyond(host.corners, peak.corners)) < 0.3) >= 3
+    courses = flush and peak.top - host.top <= COURSES_M
+    courses = courses and walls.envelope.roofed_share(peak.corners) < 0.4
+    if _walled(walls, peak.corners).max() > 0.8 and peak.size.min() > 2 * WALL_M and not courses:
+        return False
+    points = walls.points[(walls.points[:, 2] > host.top) & (walls.points[:, 2] < peak.top)]
+    points = points[np.abs(outline.beyond(peak.corners, points) + 0.3) < 0.8]
+    level = [
+        v for v in others if v.grounded and v is not peak and abs(v.top - host.top) <= COURSES_M
+    ]
+    depths = np.min([np.abs(outline.beyond(v.corners, points)) for v in (host, *level)], axis=0)
+    return bool(len(points) and np.mean(depths < WALL_M) > 0.8)
+
+
+def _walled(walls: Walls, corners: Array) -> Array:
+    """For each layer, the share of a plan's perimeter that has points."""
+    seen = walls.profile(corners, np.zeros(walls.envelope.grid.shape, np.int64))[1]
+    return np.asarray(seen / LAYER_M / outline.along(corners, corners)[1])
 
 
 def _squared(walls: Walls, volume: Volume) -> Volume:

@@ -47,6 +47,7 @@ class Layout:
         mirror_y: where the church's plane of symmetry lies, if it has one.
         lost_share: the share of the plan over which the scan shows the top to be lost.
         enclosed: whether the scanned walls enclose a room.
+        place_probability: that the main space is where its cell is, and not another volume.
     """
 
     altar_deg: float
@@ -57,6 +58,7 @@ class Layout:
     mirror_y: float | None = None
     lost_share: float = 0.0
     enclosed: bool = True
+    place_probability: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)

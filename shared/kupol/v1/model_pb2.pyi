@@ -277,7 +277,7 @@ class Cell(_message.Message):
     def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., box: _Optional[_Union[Box, _Mapping]] = ..., outline: _Optional[_Union[Array, _Mapping]] = ..., parent: _Optional[str] = ..., twins: _Optional[str] = ..., broken: _Optional[bool] = ..., state: _Optional[str] = ..., transept: _Optional[_Union[Array, _Mapping]] = ...) -> None: ...
 
 class Layout(_message.Message):
-    __slots__ = ("altar_deg", "altar_probability", "constructions", "cells", "match", "mirror_y", "lost_share", "enclosed")
+    __slots__ = ("altar_deg", "altar_probability", "constructions", "cells", "match", "mirror_y", "lost_share", "enclosed", "place_probability")
     ALTAR_DEG_FIELD_NUMBER: _ClassVar[int]
     ALTAR_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     CONSTRUCTIONS_FIELD_NUMBER: _ClassVar[int]
@@ -286,6 +286,7 @@ class Layout(_message.Message):
     MIRROR_Y_FIELD_NUMBER: _ClassVar[int]
     LOST_SHARE_FIELD_NUMBER: _ClassVar[int]
     ENCLOSED_FIELD_NUMBER: _ClassVar[int]
+    PLACE_PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     altar_deg: float
     altar_probability: float
     constructions: _containers.RepeatedCompositeFieldContainer[NumberEntry]
@@ -294,7 +295,8 @@ class Layout(_message.Message):
     mirror_y: float
     lost_share: float
     enclosed: bool
-    def __init__(self, altar_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., cells: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., mirror_y: _Optional[float] = ..., lost_share: _Optional[float] = ..., enclosed: _Optional[bool] = ...) -> None: ...
+    place_probability: float
+    def __init__(self, altar_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., cells: _Optional[_Iterable[_Union[Cell, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., mirror_y: _Optional[float] = ..., lost_share: _Optional[float] = ..., enclosed: _Optional[bool] = ..., place_probability: _Optional[float] = ...) -> None: ...
 
 class Request(_message.Message):
     __slots__ = ("cell", "altar_deg", "forms", "neighbours", "others")
