@@ -13,6 +13,7 @@ from kupol.geometry.distance import nearest_parts
 from kupol.model.cloud import Cloud
 from kupol.model.parts import Part
 from kupol.model.solid import Skin, skin_of
+from kupol.model.vocabulary import FITTED
 from kupol_aggregator.losses import Losses
 
 NEAR_M = 0.3
@@ -24,6 +25,8 @@ MOST_POINTS = 30_000
 
 OBSERVED, COMPLETED = 0.6, 0.08
 """The scanned shares of a part's outside from which it has each status."""
+
+CONTINUED = " The rest of it was not seen, and continues the same form."
 
 FOOT_M = 1.3
 FRAGMENT_DOUBT = 0.3
@@ -85,6 +88,8 @@ def audit(parts: Sequence[Part], skin: Skin, evidence: Evidence, losses: Losses)
             replace(
                 part,
                 status=status,
+                evidence=part.evidence
+                + CONTINUED * (status == "completed" and part.evidence == FITTED),
                 probability=part.probability * _sureness(part, share),
                 scanned_share=share,
                 points=round(len(gaps) * len(cloud.points) / len(evidence.sample))

@@ -14,7 +14,7 @@ from kupol.model.naming import in_words, role_of, roof_id, unused
 from kupol.model.parts import Measure, Part
 from kupol.model.roofing import raised
 from kupol_automaton.draft import Draft, shifted
-from kupol_automaton.lost_walls import add_roof
+from kupol_automaton.lost_roofs import add_roof
 
 OCTAGON_WIDTH, OCTAGON_HEIGHT = 0.88, 0.42
 """An octagon on a cube, in widths of the cube. Model estimates."""
@@ -78,6 +78,7 @@ def build_up(
             ring = float(outline.extent(below.lofts[0].plan()).min())
             usual_radius = min(usual_radius[0], 0.16 * ring), usual_radius[1]
         drum = _add_drum(draft, role, below, center, usual_radius)
+    presence = 1.0 if f"{role}_dome" in draft.settings else presence
     for part in (drum, *_add_dome(draft, role, drum)):
         if not part.points:
             draft.parts[part.id] = replace(part, presence=presence, broken=broken)

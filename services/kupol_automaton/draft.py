@@ -11,8 +11,9 @@ from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.model.cells import Growth
 from kupol.model.expert import dimension_set
-from kupol.model.naming import role_of, roof_id
+from kupol.model.naming import in_words, role_of, roof_id
 from kupol.model.parts import Measure, Part
+from kupol.model.transforms import mirror_image
 from kupol.model.vocabulary import ABSENT, FORMS, WALLED_KINDS
 from kupol_automaton.priors import Priors
 from kupol_automaton.ranking import with_odds
@@ -23,6 +24,9 @@ The rest may have lost any share of it."""
 
 UNFORESEEN = 0.2
 """The chance that the catalogue says nothing of a lost part: its givens are themselves inferred."""
+
+WIDER = 1.25
+"""For the same reason, a range is this much wider than its prior. Set on simulated ruins."""
 
 SEEN_POINTS = 30
 """A roof with this many points was seen."""
@@ -125,6 +129,8 @@ class Draft:
             odds *= top_only / TOP_LOSS * np.exp(-lost / TOP_LOSS) + (1 - top_only) * least / sizes
         shares = np.cumsum(odds) / odds.sum()
         low, value, high = (float(sizes[np.searchsorted(shares, s)]) for s in (0.05, 0.5, 0.95))
+        low = max(value * (low / value) ** WIDER, min(least, low))
+        high = value * (high / value) ** WIDER
         return Measure(value, (high - low) / 3.29, "inferred", low, high)
 
     def add(self, part: Part, odds: Mapping[str, float] | None = None) -> Part:
@@ -149,6 +155,20 @@ def borrowed(measures: Mapping[str, Measure], spread: float = 0.05) -> dict[str,
         return Measure(measure.value, sigma, "inferred", max(low, 0.0), high)
 
     return {name: guess(name, measure) for name, measure in measures.items()}
+
+
+def mirrored(part: Part, name: str, y: float, shift: Array) -> Part:
+    """A lost part as the mirror image of one that stands."""
+    return replace(
+        part,
+        id=name,
+        lofts=tuple(mirror_image(loft, y).moved(*shift) for loft in part.lofts),
+        measures=borrowed(part.measures),
+        evidence=f"The mirror image of the {in_words(part.id)}.",
+        points=0,
+        profile=part.profile[:0],
+        broken=True,
+    )
 
 
 def shifted(measure: Measure, by: float) -> Measure:

@@ -17,7 +17,7 @@ from kupol.model.naming import in_words, kind_of, roof_id, unused
 from kupol.model.options import Options
 from kupol.model.parts import Box, Measure, Part
 from kupol.model.roofing import raised
-from kupol.model.vocabulary import FREE, WALLED_KINDS
+from kupol.model.vocabulary import FITTED, FREE, WALLED_KINDS
 from kupol_automaton import ranking
 from kupol_automaton.priors import Priors
 
@@ -167,7 +167,7 @@ def _as_set(part: Part, answer: Answer, options: Options, warnings: list[str]) -
 def _settle(parts: dict[str, Part], cell: Cell, part: Part) -> None:
     """Record a part. A roof tells the walls under it where their eave is."""
     kind = kind_of(cell.id) or part.kind
-    evidence = part.evidence or "Fitted to its own points."
+    evidence = part.evidence or FITTED
     if part.form == FREE:
         evidence = "A new form: no known one fits its points, so it is kept as measured."
     parts[cell.id] = replace(

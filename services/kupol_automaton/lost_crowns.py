@@ -14,14 +14,18 @@ from kupol.model.naming import role_of, unused
 from kupol.model.parts import Part
 from kupol.model.roofing import raised
 from kupol_automaton.crown_parts import add_base, add_cross, build_up
-from kupol_automaton.draft import SEEN_POINTS, Draft
-from kupol_automaton.lost_walls import add_roof, mirrored, tower_height
+from kupol_automaton.draft import SEEN_POINTS, Draft, mirrored
+from kupol_automaton.lost_roofs import add_roof
+from kupol_automaton.lost_walls import tower_height
 
 CORNERS = {"northeast": (1, 1), "northwest": (-1, 1), "southwest": (-1, -1), "southeast": (1, -1)}
 
 BELFRY_WIDTH, BELFRY_TOP, TOWER_DOME = 0.82, 0.65, 0.13
 """A belfry's width as a share of the tower's, its top as a share of the height, and the radius of
 the drum above it as a share of its width. Model estimates."""
+
+MAIN_PLACED, CORNER_PLACED = 0.85, 0.5
+"""How often a lost dome stood within 1 m of where the canon puts it. Set on simulated ruins."""
 
 SHARD = 0.8
 """A stack narrower than this share of its distance from the main axis is no crown of its own."""
@@ -53,7 +57,9 @@ def restore_main_crown(draft: Draft, presence: float) -> None:
         base = draft.priors.given.get("base", "absent")
         if not standing and base != "absent" and "main_base" not in draft.parts:
             standing = add_base(draft, base, presence)
-        build_up(draft, "main", standing, draft.deck, draft.crossing, _usual_drum(draft, shards))
+        placed = 1.0 if standing or shards else MAIN_PLACED * draft.growth.layout.place_probability
+        usual = _usual_drum(draft, shards)
+        build_up(draft, "main", standing, draft.deck, draft.crossing, usual, placed)
 
 
 def _take_shards(draft: Draft) -> list[Part]:
@@ -136,7 +142,8 @@ def restore_lesser_domes(draft: Draft, presence: float) -> None:
             offset = draft.priors.proportion("side_offset_to_width")[0] * draft.width
             radius = min(ratio * main_drum.value("radius_m"), 0.45 * draft.width - offset + 0.3)
             place = center + offset * np.array(signs)
-            build_up(draft, role, [], draft.deck, place, (max(radius, 0.4), sigma), presence)
+            usual = max(radius, 0.4), sigma
+            build_up(draft, role, [], draft.deck, place, usual, CORNER_PLACED * presence)
 
 
 def restore_tower(draft: Draft, presence: float) -> None:

@@ -6,17 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from kupol.arrays import Array
 from kupol.geometry import outline
-from kupol.geometry.distance import top_height
 from kupol.model import plans, shapes
 from kupol.model.naming import compass, in_words, roof_id
 from kupol.model.parts import Measure, Part
-from kupol.model.roofing import bearing_lofts, raised, roof_over, usual_rise
-from kupol.model.roofs import Roof
-from kupol.model.transforms import mirror_image
-from kupol.model.vocabulary import STUMP_M, WALLED_KINDS
-from kupol_automaton.draft import TOP_ONLY, Draft, borrowed
+from kupol.model.roofing import raised
+from kupol.model.vocabulary import STUMP_M
+from kupol_automaton.draft import TOP_ONLY, Draft, borrowed, mirrored
+from kupol_automaton.lost_roofs import add_roof, carries_stage
 
 TOWER_STAGE = 0.42
 """The share of a bell tower's height that its square stages take."""
@@ -39,7 +36,7 @@ def restore_walls(draft: Draft) -> None:
         if all(cell.id != roof_id(name) for cell in draft.growth.cells):
             draft.parts[name] = _pier(draft, walls)
             continue
-        if _carries_stage(draft, walls) or not walls.broken:
+        if carries_stage(draft, walls) or not walls.broken:
             draft.parts[name] = replace(walls, broken=False)
         elif not _as_twin(draft, walls):
             draft.parts[name] = _raised(draft, walls)
@@ -63,20 +60,6 @@ def _restore_portico(draft: Draft) -> None:
                 if part is not None:
                     twin = mirrored(part, own, y, np.zeros(2))
                     draft.add(replace(twin, parent=parent, presence=TWIN_PORTICO))
-
-
-def mirrored(part: Part, name: str, y: float, shift: Array) -> Part:
-    """A lost part as the mirror image of one that stands."""
-    return replace(
-        part,
-        id=name,
-        lofts=tuple(mirror_image(loft, y).moved(*shift) for loft in part.lofts),
-        measures=borrowed(part.measures),
-        evidence=f"The mirror image of the {in_words(part.id)}.",
-        points=0,
-        profile=part.profile[:0],
-        broken=True,
-    )
 
 
 def place_main_space(draft: Draft) -> None:
@@ -106,19 +89,6 @@ def _pier(draft: Draft, pier: Part) -> Part:
     evidence = f"It ends in a break; its top follows that of the {in_words(host.id)}."
     measures = pier.measures | {"eave_height_m": eave}
     return replace(raised(pier, eave.value), measures=measures, evidence=evidence, broken=True)
-
-
-def _carries_stage(draft: Draft, walls: Part) -> bool:
-    """Whether something stands on most of these walls, which shows that they are whole."""
-    plan = walls.lofts[0].plan()
-    return any(
-        other.top > walls.top + 1
-        and other.points > 0
-        and (other.kind in ("bell_tower", "base", "main_space") or len(other.profile) > 0)
-        and outline.beyond(plan, other.lofts[0].plan()).max() < 0.5
-        and outline.area(other.lofts[0].plan()) > 0.25 * outline.area(plan)
-        for other in draft.parts.values()
-    )
 
 
 def _as_twin(draft: Draft, walls: Part) -> bool:
@@ -188,59 +158,6 @@ def tower_height(draft: Draft) -> float:
         float(part.box.size[:2].mean()) for part in draft.walled() if part.kind == "bell_tower"
     ]
     return float(np.sqrt(by_church * TOWER_SLENDERNESS * max(towers))) if towers else by_church
-
-
-def add_roof(draft: Draft, walls: Part, among: tuple[str, ...] = ()) -> Part:
-    """The likeliest roof that suits the plan."""
-    name, corners = roof_id(walls.id), bearing_lofts(walls)[0].plan(-1)
-    length, width = outline.extent(corners)
-    based = walls.id == draft.deck.id and draft.priors.given.get("base", "absent") != "absent"
-    if walls.kind == "apse" and walls.form != "rectangle":
-        among = among or ("conch", "hip")
-    elif walls.form != "rectangle" and (walls.kind != "narthex" or outline.fullness(corners) < 0.9):
-        among = among or ("hip", "tent", "domed", "gable" if walls.form == "cross" else "tiered")
-    # A hemisphere on a square church is itself the vault, and rises from a low roof.
-    square = walls.id == draft.deck.id and walls.form == "rectangle"
-    if based or _carries_stage(draft, walls) or (square and draft.form("main_dome")[0] == "egg"):
-        among = ("hip",)
-    form, odds = draft.form(name, among)
-    roof = Roof(form, walls.top, 1.0)
-    host = draft.parts.get(walls.parent)
-    away = outline.middle(corners) - (host.lofts[0].center if host else corners[0])
-    beside = host is not None and host.kind in WALLED_KINDS and walls.kind != "bell_tower"
-    if beside and host is not None and np.abs(away).max() > 1.5:
-        sideways = walls.kind != "apse" and abs(away[1]) > abs(away[0])
-        facing = (90 if away[1] > 0 else 270) if sideways else (0 if away[0] > 0 else 180)
-        run, span = (width, length) if sideways else (length, width)
-        roof = replace(roof, facing_deg=facing, lean_to=form == "hip")
-        roof = replace(roof, ridge=max(1 - span / 2 / run, 0.0) * (form in ("hip", "conch")))
-        if span > 1.7 * run and walls.kind == "narthex":
-            roof = Roof(form, walls.top, 1.0, facing + 90, (1 - run / span) * (form == "hip"))
-    elif form in ("hip", "gable", "barrel"):
-        ridge = 1 - min(length, width) / max(length, width)
-        roof = replace(roof, facing_deg=90 * (width > length + 1), ridge=ridge * (ridge > 0.2))
-    if form in ("tiered", "domed", "tent") and walls.kind in ("main_space", "base", "bell_tower"):
-        roof = replace(roof, crown=0.2)
-    measures = {}
-    if form != "flat":
-        low = 0.5 if among == ("hip",) else 1.0
-        usual = min(low * usual_rise(walls, roof), _headroom(draft, walls, roof))
-        measures["rise_m"] = draft.size(name, "rise_m", usual, 0.5)
-    lofts = roof_over(walls, replace(roof, rise=measures["rise_m"].value if measures else 0.0))
-    evidence = "No roof was seen; this is the likeliest form in the catalogue for such a part."
-    part = Part(name, "roof", form, lofts, measures, walls.id, evidence=evidence)
-    return draft.add(replace(part, broken=walls.broken), odds)
-
-
-def _headroom(draft: Draft, walls: Part, roof: Roof) -> float:
-    """The greatest rise at which a roof buries none of the drums that were seen on it."""
-    unit, plan, most = roof_over(walls, roof), walls.lofts[0].plan(), np.inf
-    for drum in draft.parts.values():
-        rim = drum.lofts[0].plan()
-        if drum.kind == "drum" and len(drum.profile) and outline.beyond(plan, rim).max() < 0.5:
-            share = float(np.median(top_height(unit, np.c_[rim, rim[:, :1]]))) - roof.eave
-            most = min(most, (drum.profile[0, 0] - roof.eave) / max(share, 0.1))
-    return float(max(most, 0.3 * usual_rise(walls, roof)))
 
 
 def add_apse(draft: Draft) -> None:

@@ -16,7 +16,7 @@ from kupol.model.transforms import stretched
 from kupol.model.vocabulary import ABSENT, WALLED_KINDS
 from kupol_automaton.crown_parts import add_cross
 from kupol_automaton.draft import Draft, shifted
-from kupol_automaton.lost_walls import add_roof
+from kupol_automaton.lost_roofs import add_roof
 
 _HEIGHTS = ("eave_height_m", "top_height_m", "rise_m", "height_m")
 

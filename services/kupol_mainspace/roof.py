@@ -176,7 +176,8 @@ def _part(
     eave_sigma = stated(float(sigmas[0]), 0.01 if seen else 0.04)
     whole = roof.rise
     roof = under_crown(roof, bearing_lofts(walls)[0].plan(-1), samples.covers)
-    measured = seen or (roof.form in ("gable", "barrel", "shed", "zakomara"))
+    gabled = len(samples.tops) > 0 and np.ptp(samples.tops[:, 2]) > 0.5 * roof.rise
+    measured = seen or (gabled and roof.form in ("gable", "barrel", "shed", "zakomara"))
     rise = Measure(roof.rise, stated(float(sigmas[1]), 0.03 + 0.4 * (whole - roof.rise)))
     if not measured:
         rise = Measure(roof.rise, roof.rise / 2, "inferred", 0.45 * roof.rise, 2.2 * roof.rise)
@@ -186,7 +187,8 @@ def _part(
     lofts = roof_over(walls, roof, overhang)
     points = len(samples.surface) * seen
     part = Part(request.cell.id, "roof", roof.form, lofts, measures, points=points)
-    evidence = "" if seen else "It was not seen; it is fitted to the tops of its walls."
+    above = ", and to where the taller walls above it begin" * bool(len(samples.feet))
+    evidence = "" if seen else f"It was not seen; it is fitted to the tops of its walls{above}."
     return replace(part, scanned_share=samples.seen_share, evidence=evidence)
 
 

@@ -11,7 +11,6 @@ from kupol_matcher.volumes import Volume
 WEIGHTS = {
     "width": 6.0,
     "height": 1.8,
-    "across": 0.5,
     "long": -2.4,
     "cut": -1.1,
     "cut_alone": -3.4,
@@ -66,7 +65,6 @@ def _bulk(scene: Scene, main: Volume, body: Volume) -> dict[str, float]:
     return {
         "width": np.log(side),
         "height": np.log(height),
-        "across": max(0.0, np.log(width / length) - 0.2),
         "long": max(0.0, np.log(length / width) - 0.1),
         "cut": cut,
         "cut_alone": cut and np.ptp(scene.footprint[:, 0]) < body.size[0] + 3,

@@ -88,7 +88,7 @@ def _without_fragments(
     kept = sorted(volumes, key=lambda volume: -outline.area(volume.corners))
     for peak in kept[::-1]:
         for index, host in enumerate(kept):
-            square = host.boxy and host.size.max() < 1.3 * host.size.min()
+            square = host.boxy and peak.boxy and host.size.max() < 1.3 * host.size.min()
             if squares_only and not (square and host.top > 0.6 * peak.top):
                 continue
             if peak in kept and _is_fragment(walls, peak, host, [] if squares_only else kept):

@@ -43,7 +43,7 @@ def test_rivals_differ_in_their_parts(ruin):
 
 def test_a_lost_dome_is_copied_from_its_twin(case):
     made = case("five_domes", damage=0.4, damage_kind="side")
-    copies = [p for p in made.parts.values() if p.kind == "dome" and "Identical" in p.evidence]
+    copies = [p for p in made.parts.values() if p.kind == "dome" and "mirror image" in p.evidence]
     assert copies
     for dome in copies:
         assert dome.status != "observed"

@@ -41,3 +41,6 @@ ABSENT = "absent"
 
 STUMP_M = 2.8
 """A wall that ends lower than this is a stump: no eave or roof lies so low."""
+
+FITTED = "Fitted to its own points."
+"""The evidence of a part that needs no other."""
