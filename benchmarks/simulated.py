@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from kupol.model.cells import Layout
 from kupol.model.church import Reconstruction
 from kupol.model.cloud import Cloud
-from kupol.model.options import Options, ReadOptions
+from kupol.model.options import ChurchOptions, ReadOptions
 from kupol.saving import replacing
 from kupol.scans.survey import read_survey
 from kupol.simulate import Recipe
@@ -44,11 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser, count: int) -> None:
     parser.add_argument("--context", action="store_true", help="tell jobs the region and epoch")
 
 
-def reconstruct(cloud: Cloud, options: Options) -> Reconstruction:
+def reconstruct(cloud: Cloud, options: ChurchOptions) -> Reconstruction:
     return grow(cloud, lay_out(cloud, hash_cloud(cloud)), options)
 
 
-def grow(cloud: Cloud, layout: Layout, options: Options) -> Reconstruction:
+def grow(cloud: Cloud, layout: Layout, options: ChurchOptions) -> Reconstruction:
     growth = start(layout)
     while True:
         while asked := requests(growth, options):
@@ -71,7 +71,7 @@ def run_case(recipe: Recipe, context: bool) -> Case:
     if not failure:
         try:
             with threadpool_limits(1):
-                result = reconstruct(cloud, Options(**known))
+                result = reconstruct(cloud, ChurchOptions(**known))
         except Exception as error:
             failure = _described(error)
     case = grade(truth, result, known)

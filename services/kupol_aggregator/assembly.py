@@ -8,7 +8,7 @@ from kupol.arrays import turn
 from kupol.model.cells import Growth
 from kupol.model.church import Proposal, Reconstruction
 from kupol.model.cloud import Cloud
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol_aggregator.audit import Audit, Evidence, audit
 from kupol_aggregator.joining import join
 from kupol_aggregator.joint import fit_jointly
@@ -22,7 +22,7 @@ POORLY_EXPLAINED, POORLY_SCANNED, POORLY_OUTLINED = 0.7, 0.15, 0.6
 its walls' foot near points."""
 
 
-def aggregate(cloud: Cloud, proposal: Proposal, options: Options) -> Reconstruction | Growth:
+def aggregate(cloud: Cloud, proposal: Proposal, options: ChurchOptions) -> Reconstruction | Growth:
     growth, layout = proposal.growth, proposal.growth.layout
     facing = cloud.turned(-layout.altar_deg)
     if growth.rounds < MOST_ROUNDS and growth.parts and layout.enclosed:

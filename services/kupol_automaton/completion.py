@@ -11,7 +11,7 @@ from kupol.geometry import outline
 from kupol.model.cells import Growth
 from kupol.model.church import Church, Proposal
 from kupol.model.naming import compass, kind_of, role_of, roof_id, unused
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.vocabulary import ABSENT, FREE
 from kupol_automaton import lost_crowns, overrides
 from kupol_automaton.doubts import doubts, new_forms
@@ -30,7 +30,7 @@ _PLANS = {
 """The plans that each construction can have. A ship can have any."""
 
 
-def propose(growth: Growth, options: Options) -> Proposal:
+def propose(growth: Growth, options: ChurchOptions) -> Proposal:
     priors = Priors.of(growth.layout, growth.parts, options)
     standing = Draft(growth, priors, options.settings, {part.id: part for part in growth.parts})
     place_main_space(standing)

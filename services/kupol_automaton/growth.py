@@ -14,7 +14,7 @@ import numpy as np
 
 from kupol.model.cells import Answer, Cell, Growth, Layout, Request, Step
 from kupol.model.naming import in_words, kind_of, roof_id, unused
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.parts import Box, Measure, Part
 from kupol.model.roofing import raised
 from kupol.model.vocabulary import FITTED, FREE, WALLED_KINDS
@@ -52,7 +52,7 @@ def _related(graph: nx.Graph[str], name: str, relation: str) -> list[str]:
     return [other for other, edge in graph[name].items() if relation in edge]
 
 
-def requests(growth: Growth, options: Options) -> list[Request]:
+def requests(growth: Growth, options: ChurchOptions) -> list[Request]:
     """One request for each pending cell; none when the church is grown."""
     priors = Priors.of(growth.layout, growth.parts, options)
     waiting = [c for c in growth.cells if c.state in ("empty", "pending") or c.kind == "dome"]
@@ -77,7 +77,7 @@ def _near(a: Box, b: Box) -> bool:
 
 
 def advance(
-    growth: Growth, asked: Sequence[Request], answers: Sequence[Answer], options: Options
+    growth: Growth, asked: Sequence[Request], answers: Sequence[Answer], options: ChurchOptions
 ) -> Growth:
     """Settle every pending cell by its answer, and wake its neighbours."""
     graph = role_graph(growth.cells)
@@ -150,7 +150,7 @@ def woken(cells: tuple[Cell, ...]) -> tuple[Cell, ...]:
     return tuple(replace(cell, state=state(cell)) for cell in cells)
 
 
-def _as_set(part: Part, answer: Answer, options: Options, warnings: list[str]) -> Part:
+def _as_set(part: Part, answer: Answer, options: ChurchOptions, warnings: list[str]) -> Part:
     """The candidate that the expert chose, with a warning where the points speak against it."""
     form = options.settings.get(part.id)
     chosen = next((c.part for c in answer.candidates if c.part.form == form), None)

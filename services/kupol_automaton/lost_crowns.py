@@ -68,7 +68,8 @@ def _take_shards(draft: Draft) -> list[Part]:
     if not (draft.ruined and stack and top_unknown(draft, draft.deck)):
         return []
     aside = np.hypot(*(stack[0].lofts[0].axis() - draft.crossing))
-    if max(part.box.size[:2].max() for part in stack) > SHARD * aside:
+    whole = any(part.kind in ("drum", "dome") for part in stack)
+    if whole or max(part.box.size[:2].max() for part in stack) > SHARD * aside:
         return []
     return [draft.parts.pop(part.id) for part in stack]
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from kupol.canon.net import Canon, load_canon
 from kupol.model.cells import Layout
 from kupol.model.naming import kind_of
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.parts import Part
 from kupol.model.vocabulary import ABSENT, FORMS
 
@@ -58,7 +58,7 @@ class Priors:
     portico: bool | None = None
 
     @classmethod
-    def of(cls, layout: Layout, parts: Sequence[Part], options: Options) -> Priors:
+    def of(cls, layout: Layout, parts: Sequence[Part], options: ChurchOptions) -> Priors:
         given = {"region": options.region, "epoch": options.epoch}
         given["construction"] = max(layout.constructions, key=lambda c: layout.constructions[c])
         kinds = [cell.kind for cell in layout.cells]

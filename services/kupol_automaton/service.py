@@ -1,7 +1,7 @@
 """The automaton service: asks the recognizers, step by step, and saves its state after each."""
 
 from kupol.model.cells import Growth, Layout
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.runtime.stage import Stage
 from kupol.runtime.task import Handover, Task
 from kupol_automaton.completion import propose
@@ -9,7 +9,7 @@ from kupol_automaton.growth import advance, requests, start
 
 
 def run(task: Task) -> Handover:
-    options = task.options(Options)
+    options = task.options(ChurchOptions)
     growth = task.load(Growth) if task.has(Growth) else start(task.load(Layout))
     while asked := requests(growth, options):
         growth = task.checkpoint(advance(growth, asked, task.recognize(asked), options))

@@ -143,7 +143,7 @@ def _domes(
     ]
     section = fit_sections(belly if len(belly) > 20 else points, axis, cloud.noise_m, True)[0]
     profile = stack.radial_profile(points, axis, section.shape)
-    if len(profile.z) < 4:
+    if len(profile.z) < 4 or (not closes and np.median(profile.cover) < LEAST_COVER):
         return []
     # Under a cross, or where the top is lost, the dome's own curve must show where it ends.
     tip, size = float(points[:, 2].max()), float(profile.radius.max())

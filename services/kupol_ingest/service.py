@@ -2,7 +2,7 @@
 
 from kupol.jobs.kinds import KINDS
 from kupol.model.compare_options import CompareOptions
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.timber_options import TimberOptions
 from kupol.model.town import BuildingsOptions
 from kupol.runtime.stage import Stage
@@ -14,7 +14,7 @@ from kupol_ingest.frontdoor.door import FrontDoor
 
 
 def begin_church(task: Task) -> Handover:
-    options = task.options(Options)
+    options = task.options(ChurchOptions)
     survey = read_survey(task.scans(), options.read, task.progress)
     return Handover("hasher", isolate_building(survey, options.pick))
 

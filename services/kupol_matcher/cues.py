@@ -88,13 +88,13 @@ def _carried(scene: Scene, main: Volume) -> dict[str, float]:
         [b for b in abreast if (way * (b.corners[:, 1] - y)).max() > main.size[1] / 2 + 1]
         for way in (-1, 1)
     ]
-    arms = [b for b in reaches[0] if b in reaches[1] and 0.8 < b.size[0] / main.size[1] < 1.25]
+    arms = [any(0.8 < b.size[0] / main.size[1] < 1.25 for b in own) for own in reaches]
     return {
         "crowned": bool(crowns),
         "drum": crowns[0].radius / widest if crowns else 0.0,
         "drum_aside": min(np.hypot(*(crowns[0].center - main.center)) / side, 0.5) if crowns else 0,
         "flanked": sum(map(bool, reaches)) / 2,
-        "crossed": bool(arms),
+        "crossed": all(arms),
     }
 
 

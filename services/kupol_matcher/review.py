@@ -30,11 +30,20 @@ def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
     # A square room takes its peaks back first, or it would be trimmed to what they leave of it.
     volumes = _without_fragments(walls, volumes, squares_only=True)
     maps = {volume: explained_by(walls, [volume]).astype(np.int16) for volume in volumes}
-    for volume in sorted(volumes, key=_bulk):
+
+    def reconsider(volume: Volume) -> None:
         own = maps.pop(volume)
         model = reduce(np.maximum, maps.values(), 0 * own).astype(np.int64)
         if described := _described(walls, volume, model) or (None if maps else volume):
             maps[described] = explained_by(walls, [described]).astype(np.int16)
+
+    for volume in sorted(volumes, key=_bulk):
+        reconsider(volume)
+    # What a volume seemed to stand on may since have been trimmed away from under it.
+    for volume in [one for one in maps if not one.grounded and one.boxy]:
+        under = [one for one in maps if one.top < volume.top]
+        if all(outline.beyond(one.corners, volume.center[None])[0] > 0 for one in under):
+            reconsider(volume)
     kept = list(maps)
     kept = [_squared(walls, volume) for volume in _without_fragments(walls, kept)]
     return sorted([*kept, *_bare_rooms(walls, kept)], key=_bulk, reverse=True)
@@ -91,7 +100,9 @@ def _without_fragments(
             square = host.boxy and peak.boxy and host.size.max() < 1.3 * host.size.min()
             if squares_only and not (square and host.top > 0.6 * peak.top):
                 continue
-            if peak in kept and _is_fragment(walls, peak, host, [] if squares_only else kept):
+            # The peak of an arm of a cross has the walls of both bars under it.
+            arm = peak.boxy and peak.size.min() > 3 and not squares_only
+            if peak in kept and _is_fragment(walls, peak, host, kept if arm else []):
                 # Along a long plan, one tall stretch says nothing of the rest.
                 compact = host.size.max() < 1.7 * host.size.min() or host.size.min() < 6
                 if compact and walls.envelope.roofed_share(host.corners) < 0.7:

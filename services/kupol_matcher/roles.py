@@ -95,6 +95,7 @@ def _tower(
         far = main.corners[:, 0].min() - west > 0.9 * main.size[1]
         last = piece.corners[:, 0].min() < west + 0.4 * side or piece.top > 0.9 * main.top
         unfinished = broken(piece) or any(not crown.peaked for crown in crowns)
+        unfinished = unfinished or piece.top > 1.5 * piece.size.max()
         return bool(
             unfinished
             and far

@@ -5,7 +5,7 @@ import pytest
 
 from kupol.model.church import Reconstruction
 from kupol.model.hashes import TemplateMatch
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.simulate.scanner import make_church
 
 
@@ -33,7 +33,7 @@ def perfect():
             steps=(),
             match=TemplateMatch(name, odds, 0.0, np.eye(4)[0], {}, {}, blank, blank),
             sources=(),
-            options=Options(region="moscow"),
+            options=ChurchOptions(region="moscow"),
         )
 
     return make

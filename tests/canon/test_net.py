@@ -9,7 +9,7 @@ from kupol.canon.net import check_context, load_canon
 from kupol.canon.proportions import PROPORTIONS
 from kupol.canon.variables import VARIABLES, epoch_of
 from kupol.errors import InputError
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 
 CANON = load_canon()
 GIVENS = st.fixed_dictionaries(
@@ -96,9 +96,9 @@ def test_like_churches_weigh_more_in_a_proportion():
 
 def test_an_unknown_region_or_epoch_is_refused_with_the_known_ones():
     with pytest.raises(InputError, match=r"unknown region 'mars'.*novgorod"):
-        check_context(Options(region="mars"))
+        check_context(ChurchOptions(region="mars"))
     with pytest.raises(InputError, match=r"unknown epoch 'gothic'.*baroque.*or a year"):
-        check_context(Options(region="Upper Volga", epoch="gothic"))
+        check_context(ChurchOptions(region="Upper Volga", epoch="gothic"))
     own = "name,region\nA,Karelia\n"
     with pytest.raises(InputError, match=r"known ones are karelia$"):
-        check_context(Options(region="moscow", catalogue=own))
+        check_context(ChurchOptions(region="moscow", catalogue=own))

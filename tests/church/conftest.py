@@ -6,7 +6,7 @@ import pytest
 from simulated import grow, reconstruct
 
 from kupol.model.expert import parse_settings
-from kupol.model.options import Options, ReadOptions
+from kupol.model.options import ChurchOptions, ReadOptions
 from kupol.scans.survey import read_survey
 from kupol.simulate.files import truth_of, write_points
 from kupol.simulate.recipe import Recipe
@@ -20,7 +20,7 @@ from kupol_matcher.layout import lay_out
 def reconstructed():
     def from_file(path):
         cloud = isolate_building(read_survey([path], ReadOptions()))
-        return reconstruct(cloud, Options())
+        return reconstruct(cloud, ChurchOptions())
 
     return from_file
 
@@ -37,7 +37,7 @@ class Case:
         self.parts = {part.id: part for part in self.result.church.parts}
 
     def run(self, *settings, layout=None, **context):
-        options = Options(settings=parse_settings(settings), **context)
+        options = ChurchOptions(settings=parse_settings(settings), **context)
         return grow(self.cloud, layout or self.layout, options)
 
 

@@ -7,9 +7,10 @@ import pytest
 from simulated import reconstruct
 
 from kupol.geometry import outline
+from kupol.geometry.distance import top_height
 from kupol.model import plans, shapes
 from kupol.model.cloud import Cloud
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.parts import Part
 from kupol.model.roofs import Roof, roof_lofts
 from kupol.model.solid import skin_of
@@ -36,7 +37,7 @@ def samples(*lofts):
 def parts_of(points, normals, ground=()):
     ground = np.vstack([np.c_[plans.circle(20), np.zeros(len(plans.circle(20)))], *ground])
     cloud = Cloud(points, normals, points[:, 2], ground, np.zeros(3), 0.12, 0.005)
-    return {part.id: part for part in reconstruct(cloud, Options()).church.parts}
+    return {part.id: part for part in reconstruct(cloud, ChurchOptions()).church.parts}
 
 
 def test_pilasters_and_a_gable_on_every_wall_are_modelled():
@@ -64,7 +65,7 @@ def test_a_lost_roof_rises_to_where_the_points_on_the_taller_wall_begin():
     parts = parts_of(points[walls], normals[walls], [floor.reshape(3, -1).T])
     lost = parts["gallery_annex_roof"]
     assert (lost.form, lost.status) == ("hip", "inferred")
-    assert lost.top == pytest.approx(8.2, abs=0.4)
+    assert top_height(lost.lofts, np.array([[6.0, 0, 0]]))[0] == pytest.approx(8.2, abs=0.2)
     assert lost.measures["rise_m"].source == "inferred"
 
 
@@ -73,7 +74,9 @@ def test_three_apses_under_one_hull_are_parted_and_one_is_not():
     three = [shapes.prism((6, y), plans.apse(4, 2, 1), 0, 5) for y in (-3.8, 0, 3.8)]
     for lofts, middles in ((three, [-3.8, 0, 3.8]), ([APSE], [0])):
         points, normals = samples(*lofts)
-        pieces = split_lobes(main, [Volume(outline.hull(points), 5)], points[normals[:, 2] == 0])
+        pieces = split_lobes(
+            main, [Volume(outline.hull(points[points[:, 0] > 5.6]), 5)], points[normals[:, 2] == 0]
+        )
         assert sorted(piece.center[1] for piece in pieces) == pytest.approx(middles, abs=0.2)
 
 

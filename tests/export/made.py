@@ -11,7 +11,7 @@ from kupol.model.cells import Step
 from kupol.model.church import Church, Reconstruction
 from kupol.model.cloud import Cloud, Source
 from kupol.model.hashes import TemplateMatch
-from kupol.model.options import Options, ReadOptions
+from kupol.model.options import ChurchOptions, ReadOptions
 from kupol.model.parts import Alternative, Measure, Part
 from kupol.model.roofs import Roof, roof_lofts
 from kupol.model.solid import skin_of
@@ -174,7 +174,7 @@ def reconstruction(parts=None, name="scan.laz", **changes):
         ),
         match=match,
         sources=(Source(name, "laz", 123456),),
-        options=Options(
+        options=ChurchOptions(
             ReadOptions("EPSG:32637", "m", "z", "3,2,4"),
             (1.0, 2.0),
             "moscow",

@@ -13,7 +13,7 @@ from kupol.errors import InputError, KupolError
 from kupol.export import check_formats
 from kupol.export.stored import load_result
 from kupol.export.wording import STATUS_COLOURS
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.parts import Measure
 from kupol_exporter.files import write_results
 
@@ -81,7 +81,7 @@ def test_a_bare_result_of_parts_that_do_not_touch_is_written_with_a_warning(tmp_
         made.block("shed", (9, 0), 2, 2, 1), measures={"x_m": Measure(np.nan)}
     )
     none = np.zeros((0, 3), int)
-    bare = {"rivals": (), "steps": (), "sources": (), "crs": None, "options": Options()}
+    bare = {"rivals": (), "steps": (), "sources": (), "crs": None, "options": ChurchOptions()}
     parts = (made.block("hall", (0, 0), 4, 4, 3), shed)
     result = made.reconstruction(parts, lost_vertices=none, lost_faces=none, **bare)
     files = write_results(result, made.cloud_of(result).take(np.arange(0)), tmp_path)
@@ -91,7 +91,7 @@ def test_a_bare_result_of_parts_that_do_not_touch_is_written_with_a_warning(tmp_
 
 def test_a_failed_job_leaves_earlier_results_as_they_were(result, tmp_path):
     (tmp_path / "model.stl").write_text("earlier")
-    failing = dataclasses.replace(result, rivals=(), options=Options(formats=("laz",)))
+    failing = dataclasses.replace(result, rivals=(), options=ChurchOptions(formats=("laz",)))
     with pytest.raises(KupolError, match=r"gone\.laz"):
         write_results(failing, made.cloud_of(result, 1), tmp_path, lambda: [tmp_path / "gone.laz"])
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [

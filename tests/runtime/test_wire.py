@@ -17,7 +17,7 @@ from kupol.model.cells import Answer, Request
 from kupol.model.church import Proposal, Reconstruction
 from kupol.model.cloud import Cloud, Source
 from kupol.model.hashes import Hashes
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.parts import Box, Measure
 from kupol.v1 import model_pb2
 
@@ -102,7 +102,7 @@ def plain(value):
 
 
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
-@given(st.one_of([values_of(kind) for kind in (*SENT, Options, Measure)]))
+@given(st.one_of([values_of(kind) for kind in (*SENT, ChurchOptions, Measure)]))
 def test_any_record_comes_back_as_it_was_sent(record):
     assert plain(wire.decode(type(record), wire.encode(record))) == plain(record)
 
@@ -120,7 +120,10 @@ def test_an_array_of_objects_is_refused():
 
 
 def test_options_that_a_sender_leaves_out_take_their_defaults():
-    assert wire.from_message(Options, model_pb2.Options(read={"unit": "mm"})).read.up == "z"
+    assert (
+        wire.from_message(ChurchOptions, model_pb2.ChurchOptions(read={"unit": "mm"})).read.up
+        == "z"
+    )
 
 
 def test_the_generated_code_matches_the_protos(tmp_path):

@@ -40,7 +40,7 @@ def built_in_text() -> str:
 
 
 def read_catalogue_text(path: Path | str) -> str:
-    """A user's catalogue, checked, as the plain CSV that `Options.catalogue` holds."""
+    """A user's catalogue, checked, as the plain CSV that `ChurchOptions.catalogue` holds."""
     return format_catalogue(parse_catalogue(read_text(Path(path)), str(path)))
 
 

@@ -13,7 +13,7 @@ from kupol.canon.catalogue import built_in_text, parse_catalogue
 from kupol.canon.proportions import PROPORTIONS, count_proportion
 from kupol.canon.variables import VALUES, VARIABLES, Record, as_value
 from kupol.errors import InputError
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 
 PARENTS: dict[str, tuple[str, ...]] = {
     "region": (),
@@ -141,7 +141,7 @@ def load_canon(catalogue: str = "") -> Canon:
     return Canon(parse_catalogue(catalogue or built_in_text()))
 
 
-def check_context(options: Options) -> None:
+def check_context(options: ChurchOptions) -> None:
     """Refuse a region or an epoch that the job's catalogue does not know."""
     canon = load_canon(options.catalogue)
     for variable, value in (("region", options.region), ("epoch", options.epoch)):

@@ -16,7 +16,7 @@ from kupol.model.cells import Step
 from kupol.model.church import Church, Reconstruction
 from kupol.model.cloud import Source
 from kupol.model.hashes import TemplateMatch
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 
 LOST = "lost.stl"
 
@@ -92,7 +92,7 @@ def result_from(record: Record) -> Reconstruction:
             boxes={name: box_from(box) for name, box in match["boxes"].items()},
         ),
         sources=tuple(Source(one["name"], one["format"], one["points"]) for one in record["scans"]),
-        options=Options(
+        options=ChurchOptions(
             read=read_options_from(options),
             pick=tuple(options["pick"]),
             settings=options["settings"],

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from kupol.model.compare_options import CompareOptions
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.timber_options import TimberOptions
 from kupol.model.town import BuildingsOptions
 from kupol.runtime import registry
 
-JobOptions = Options | BuildingsOptions | TimberOptions | CompareOptions
+JobOptions = ChurchOptions | BuildingsOptions | TimberOptions | CompareOptions
 """Each has a `check` that raises InputError. The client calls it, and ingest does again."""
 
 
@@ -20,7 +20,9 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "reconstruct": Kind(Options, ("hasher", "matcher", "automaton", "aggregator", "exporter")),
+    "reconstruct": Kind(
+        ChurchOptions, ("hasher", "matcher", "automaton", "aggregator", "exporter")
+    ),
     "buildings": Kind(BuildingsOptions, ("aggregator", "exporter")),
     "timber": Kind(TimberOptions, ("timber",)),
     "compare": Kind(CompareOptions, ("deviation",)),

@@ -14,7 +14,7 @@ from kupol.jobs.files import check_scans, result_in
 from kupol.jobs.kinds import JobOptions
 from kupol.model.compare_options import CompareOptions
 from kupol.model.expert import parse_settings
-from kupol.model.options import Options, ReadOptions
+from kupol.model.options import ChurchOptions, ReadOptions
 from kupol.model.timber_options import TimberOptions
 from kupol.model.town import BuildingsOptions
 
@@ -55,7 +55,7 @@ def order_church(
 
         text = read_catalogue_text(catalogue)
     known = dict(sorted(parse_settings(settings).items()))
-    options = Options(read, tuple(pick), region, epoch, known, text, _formats(formats))
+    options = ChurchOptions(read, tuple(pick), region, epoch, known, text, _formats(formats))
     return Order("reconstruct", options)
 
 

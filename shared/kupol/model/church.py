@@ -8,7 +8,7 @@ from kupol.arrays import Array
 from kupol.model.cells import Growth, Step
 from kupol.model.cloud import Source
 from kupol.model.hashes import TemplateMatch
-from kupol.model.options import Options
+from kupol.model.options import ChurchOptions
 from kupol.model.parts import Part
 
 
@@ -58,5 +58,5 @@ class Reconstruction:
     steps: tuple[Step, ...]
     match: TemplateMatch
     sources: tuple[Source, ...]
-    options: Options
+    options: ChurchOptions
     warnings: tuple[str, ...] = ()

@@ -26,6 +26,9 @@ DIMENSIONS: dict[str, tuple[str, ...]] = {
 LARGEST_M = 200.0
 """No church has a dimension above this; a larger number is in the wrong unit."""
 
+_NO_ROLE = ("roof", "base", "drum", "dome", "cross", "portal", "annex")
+"""Kinds that name no part until a role stands before them."""
+
 _USUAL = (
     "main_space, main_roof, main_base, main_drum, main_dome, main_cross, northeast_dome, apse, "
     "apse_roof, narthex, narthex_roof, bell_tower, bell_tower_roof, bell_tower_dome, north_portal"
@@ -41,7 +44,7 @@ def parse_settings(texts: Sequence[str]) -> dict[str, str]:
         kind = kind_of(part)
         if not equals:
             raise InputError(f"--set {text!r}: write PART=FORM or PART.DIMENSION=METRES")
-        if kind is None or not re.fullmatch(r"[a-z0-9_]+", part):
+        if kind is None or part in _NO_ROLE or not re.fullmatch(r"[a-z0-9_]+", part):
             raise InputError(f"--set {text!r}: unknown part; parts are named like {_USUAL}")
         if dimension:
             settings[name] = _metres(text, kind, dimension, value)

@@ -28,7 +28,7 @@ class ReadOptions:
 
 
 @dataclass(frozen=True)
-class Options:
+class ChurchOptions:
     """A church job's settings.
 
     Attributes:

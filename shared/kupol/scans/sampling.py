@@ -14,6 +14,9 @@ from kupol.model.options import ReadOptions
 from kupol.scans.limits import MAX_REACH_M
 from kupol.scans.survey import read_survey, stream_points
 
+_SEED = 0x4B55504F4C
+"""Not a usual one: a cloud that was drawn with the same seed would lose whole faces."""
+
 MOST_PER_M2 = 2500  # 2 cm apart: more add time, and no accuracy that registration would allow
 MOST_POINTS = 4_000_000
 CELL_M = 0.25  # far thicker than a noisy surface, so that its scatter is sampled without bias
@@ -37,7 +40,7 @@ def sample_survey(
     occupied, quota = counts[0][counts[0] > 0], MOST_PER_M2 * CELL_M**2
     while quota > 1 and np.minimum(occupied, quota).sum() > MOST_POINTS:
         quota *= 0.9
-    rng, kept, done = np.random.default_rng(0), [], 0
+    rng, kept, done = np.random.default_rng(_SEED), [], 0
     for points in stream_points(paths, options):
         # A surface that one grid splits between two cells lies within one cell of the other.
         crowd = np.maximum(*(t[cells] for t, cells in zip(counts, _cells(points), strict=True)))

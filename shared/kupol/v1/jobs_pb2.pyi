@@ -49,11 +49,11 @@ class JobSpec(_message.Message):
     TIMBER_FIELD_NUMBER: _ClassVar[int]
     name: str
     scans: _containers.RepeatedCompositeFieldContainer[Scan]
-    reconstruct: _model_pb2.Options
+    reconstruct: _model_pb2.ChurchOptions
     compare: _compare_pb2.CompareOptions
     buildings: _buildings_pb2.BuildingsOptions
     timber: _timber_pb2.TimberOptions
-    def __init__(self, name: _Optional[str] = ..., scans: _Optional[_Iterable[_Union[Scan, _Mapping]]] = ..., reconstruct: _Optional[_Union[_model_pb2.Options, _Mapping]] = ..., compare: _Optional[_Union[_compare_pb2.CompareOptions, _Mapping]] = ..., buildings: _Optional[_Union[_buildings_pb2.BuildingsOptions, _Mapping]] = ..., timber: _Optional[_Union[_timber_pb2.TimberOptions, _Mapping]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., scans: _Optional[_Iterable[_Union[Scan, _Mapping]]] = ..., reconstruct: _Optional[_Union[_model_pb2.ChurchOptions, _Mapping]] = ..., compare: _Optional[_Union[_compare_pb2.CompareOptions, _Mapping]] = ..., buildings: _Optional[_Union[_buildings_pb2.BuildingsOptions, _Mapping]] = ..., timber: _Optional[_Union[_timber_pb2.TimberOptions, _Mapping]] = ...) -> None: ...
 
 class Failure(_message.Message):
     __slots__ = ("reason", "bad_input")

@@ -68,7 +68,7 @@ class ReadOptions(_message.Message):
     columns: str
     def __init__(self, crs: _Optional[str] = ..., unit: _Optional[str] = ..., up: _Optional[str] = ..., columns: _Optional[str] = ...) -> None: ...
 
-class Options(_message.Message):
+class ChurchOptions(_message.Message):
     __slots__ = ("read", "pick", "region", "epoch", "settings", "catalogue", "formats")
     READ_FIELD_NUMBER: _ClassVar[int]
     PICK_FIELD_NUMBER: _ClassVar[int]
@@ -410,6 +410,6 @@ class Reconstruction(_message.Message):
     steps: _containers.RepeatedCompositeFieldContainer[Step]
     match: TemplateMatch
     sources: _containers.RepeatedCompositeFieldContainer[Source]
-    options: Options
+    options: ChurchOptions
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, church: _Optional[_Union[Church, _Mapping]] = ..., rivals: _Optional[_Iterable[_Union[Church, _Mapping]]] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., altar_azimuth_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., origin: _Optional[_Union[Array, _Mapping]] = ..., crs: _Optional[str] = ..., explained_share: _Optional[float] = ..., missing_volume_m3: _Optional[float] = ..., lost_vertices: _Optional[_Union[Array, _Mapping]] = ..., lost_faces: _Optional[_Union[Array, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, church: _Optional[_Union[Church, _Mapping]] = ..., rivals: _Optional[_Iterable[_Union[Church, _Mapping]]] = ..., constructions: _Optional[_Iterable[_Union[NumberEntry, _Mapping]]] = ..., altar_azimuth_deg: _Optional[float] = ..., altar_probability: _Optional[float] = ..., origin: _Optional[_Union[Array, _Mapping]] = ..., crs: _Optional[str] = ..., explained_share: _Optional[float] = ..., missing_volume_m3: _Optional[float] = ..., lost_vertices: _Optional[_Union[Array, _Mapping]] = ..., lost_faces: _Optional[_Union[Array, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[Step, _Mapping]]] = ..., match: _Optional[_Union[TemplateMatch, _Mapping]] = ..., sources: _Optional[_Iterable[_Union[Source, _Mapping]]] = ..., options: _Optional[_Union[ChurchOptions, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -40,7 +40,9 @@ def _seen(beam: Beam) -> Part:
         measured,
         status="observed" if beam.visible_share >= MOSTLY_SEEN else "completed",
         evidence=f"A {_role(beam)}{truss}, fitted to {beam.points:,} points. "
-        f"Faces seen: {', '.join(faces_seen(beam))}.",
+        f"Faces seen: {', '.join(faces_seen(beam))}."
+        + " A buried side is taken from timbers that are like it."
+        * beam.assumed,
         points=beam.points,
         residual_m=beam.residual_m,
         scanned_share=beam.visible_share,
