@@ -26,7 +26,7 @@ UNFORESEEN = 0.2
 """The chance that the catalogue says nothing of a lost part: its givens are themselves inferred."""
 
 WIDER = 1.25
-"""For the same reason, a range is this much wider than its prior. Set on simulated ruins."""
+"""For the same reason, a lost size spreads this much more than its prior. Set on simulated ruins."""
 
 SEEN_POINTS = 30
 """A roof with this many points was seen."""
@@ -122,6 +122,7 @@ class Draft:
                     f"{least:.1f} m. The setting was kept."
                 )
             return Measure(given, 0.0, "set")
+        sigma *= WIDER
         sizes = max(median, least) * np.exp(np.linspace(-4, 4, 801) * sigma)
         odds = np.exp(-((np.log(sizes / median) / sigma) ** 2) / 2 + 20) * (sizes >= least) + 1e-200
         if least:
@@ -129,8 +130,6 @@ class Draft:
             odds *= top_only / TOP_LOSS * np.exp(-lost / TOP_LOSS) + (1 - top_only) * least / sizes
         shares = np.cumsum(odds) / odds.sum()
         low, value, high = (float(sizes[np.searchsorted(shares, s)]) for s in (0.05, 0.5, 0.95))
-        low = max(value * (low / value) ** WIDER, min(least, low))
-        high = value * (high / value) ** WIDER
         return Measure(value, (high - low) / 3.29, "inferred", low, high)
 
     def add(self, part: Part, odds: Mapping[str, float] | None = None) -> Part:
