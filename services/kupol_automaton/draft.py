@@ -26,7 +26,7 @@ UNFORESEEN = 0.2
 """The chance that the catalogue says nothing of a lost part: its givens are themselves inferred."""
 
 WIDER = 1.25
-"""For the same reason, a lost size spreads this much more than its prior. Set on simulated ruins."""
+"""For the same reason, a lost size spreads this much more than its prior."""
 
 SEEN_POINTS = 30
 """A roof with this many points was seen."""

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from kupol.arrays import Array
+from kupol.arrays import Array, turn
 from kupol.errors import InputError
+from kupol.export.wording import listed
 from kupol.model.beams import Beam
 from kupol.model.cloud import Survey
 from kupol.model.frames import Roof
@@ -57,7 +58,7 @@ def _warnings(roof: Roof) -> Iterator[str]:
     if not framed:
         yield "No support was found, so the frame is empty. Name the supports with --support-at."
     elif loose := [beam.id for index, beam in enumerate(roof.beams) if index not in framed]:
-        yield f"These timbers reach no support, and are not in the frame: {_listed(loose)}."
+        yield f"These timbers reach no support, and are not in the frame: {listed(loose)}."
     if np.median([2 * beam.half.min() for beam in roof.beams]) < LEAST_SIDE * roof.noise_m:
         yield (
             f"The points scatter by {100 * roof.noise_m:.1f} cm, which is too much for timbers "
@@ -66,12 +67,17 @@ def _warnings(roof: Roof) -> Iterator[str]:
     if assumed := [beam.id for beam in roof.beams if beam.assumed]:
         yield (
             "One side of these timbers is buried, and is taken from others that are like them: "
-            f"{_listed(assumed)}."
+            f"{listed(assumed)}."
         )
     if free := [roof.beams[index].id for index in free_ends(roof) if index in framed]:
         yield (
             "These timbers end in the air, so they are broken or were found short, and the "
-            f"deflections near them are doubtful: {_listed(free)}."
+            f"deflections near them are doubtful: {listed(free)}."
+        )
+    if _plated_on_one_side(roof):
+        yield (
+            "A wall plate was found under one eave only. The frame stands on the timbers' own ends "
+            "at the other, so check its supports before relying on the deflections."
         )
     for verdict, what in (
         ("missing", "are missing"),
@@ -83,8 +89,13 @@ def _warnings(roof: Roof) -> Iterator[str]:
             if one.verdict == verdict
         ]
         if lacking:
-            yield f"These members {what}, and are not in the frame: {_listed(lacking)}."
+            yield f"These members {what}, and are not in the frame: {listed(lacking)}."
 
 
-def _listed(names: list[str], most: int = 12) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
+def _plated_on_one_side(roof: Roof) -> bool:
+    """Whether the roof's wall plates all lie on one side of its tie beams' middles."""
+    ties, plates = (
+        np.array([turn(b.middle, -roof.axis_deg)[1] for b in roof.beams if b.role == role])
+        for role in ("tie_beam", "wall_plate")
+    )
+    return len(ties) > 0 and len(set(np.sign(plates - np.median(ties)))) == 1

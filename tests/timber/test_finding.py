@@ -179,3 +179,10 @@ def test_trusses_between_the_principal_ones_lack_nothing(trusses):
         roof = frame_roof([beam for beam in beams if beam is not gone], TimberOptions(), START)
         found = find_absences(roof.beams, roof.axis_deg, Points(np.zeros((1, 3)), 0.01))
         assert [one.beam.role for one in found] == roles
+
+
+def test_a_wall_plate_under_one_eave_only_is_warned_of():
+    beams = design_roof("collar", np.random.default_rng(0), 2).beams
+    for kept, warned in ((beams, False), (beams[:-1], True)):
+        roof = survey_roof(Survey(scanned(*kept)[::3], np.zeros(3), 0.02), TimberOptions())
+        assert any("under one eave only" in warning for warning in roof.warnings) == warned

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kupol.arrays import Array, turn
-from kupol.model.solid import Skin
+from kupol.model.solid import Skin, side_by_side
 
 UP = np.array([0.0, 0.0, 1.0])
 PLUMB_COS = float(np.cos(np.radians(10)))
@@ -159,10 +159,4 @@ class Beam:
 
 def skin_of_beams(beams: list[Beam]) -> Skin:
     """All the beams as one mesh. They overlap at the joints, and each stays closed."""
-    skins = [beam.skin(index) for index, beam in enumerate(beams)]
-    firsts = np.cumsum([0, *(len(skin.vertices) for skin in skins)])
-    return Skin(
-        np.vstack([skin.vertices for skin in skins]),
-        np.vstack([skin.faces + first for skin, first in zip(skins, firsts, strict=False)]),
-        np.concatenate([skin.owners for skin in skins]),
-    )
+    return side_by_side([beam.skin(index) for index, beam in enumerate(beams)])
