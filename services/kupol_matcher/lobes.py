@@ -28,7 +28,7 @@ def split_lobes(main: Volume, pieces: Sequence[Volume], walls: Array) -> list[Vo
     """The pieces, with apses for any that joins several. `walls` are (N, 3) upright points."""
     face = float(main.corners[:, 0].max())
     east = [p for p in pieces if p.grounded and p.center[0] > face and p.size[1] > NARROWEST_M]
-    if not east:
+    if not east or sum(is_rounded(piece.corners, face) for piece in east) >= 3:
         return list(pieces)
     points = walls[(walls[:, 0] > face + 0.2) & (walls[:, 2] < min(p.top for p in east))]
     points = points[np.min([outline.beyond(p.corners, points) for p in east], axis=0) < 0.6]

@@ -122,7 +122,7 @@ def crossed(
             for p in level
             if abs(p.center - main.center)[1 - axis] < 0.8
             and p.size[axis] > reach + OVERLAP_M
-            and abs(p.center - main.center)[axis] - p.size[axis] / 2 < crossing[axis] / 2
+            and abs(p.center - main.center)[axis] - p.size[axis] / 2 < crossing[axis] / 2 + FLUSH_M
             and p.size[1 - axis] > 0.85 * main.size.min()
             and p.size[1 - axis] < main.size[1 - axis] + 0.6
         ]
