@@ -31,7 +31,10 @@ PIER_SHARE = 0.9
 def restore_walls(draft: Draft) -> None:
     for name in [part.id for part in draft.walled()]:
         walls = draft.parts[name]
-        if draft.roof_of(walls) is not None:
+        if (roof := draft.roof_of(walls)) is not None:
+            if draft.ruined and (walls.form, roof.form) == ("portico", "flat"):
+                # That is the bare top of the entablature, from which the pediment has fallen.
+                add_roof(draft, replace(walls, broken=True), ("gable",))
             continue
         if all(cell.id != roof_id(name) for cell in draft.growth.cells):
             draft.parts[name] = _pier(draft, walls)

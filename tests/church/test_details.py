@@ -100,3 +100,10 @@ def test_a_ruined_cross_keeps_its_main_space_at_the_crossing(case):
     assert any("which room was the main space" in warning for warning in unsure.warnings)
     dome = next(part for part in unsure.church.parts if part.id == "main_dome")
     assert dome.presence < 0.5 < ruin.parts["main_dome"].presence
+
+
+def test_the_bare_top_of_a_ruined_portico_is_no_flat_roof(case):
+    ruin = case("rotunda", damage=0.4, damage_kind="roofless")
+    roof = ruin.parts["west_portal_roof"]
+    assert (roof.form, roof.measures["rise_m"].source) == ("gable", "inferred")
+    assert roof.status != "observed"
