@@ -213,7 +213,9 @@ def across_openings(profile: Profile, points: Array, axis: Axis) -> Profile:
     solid = seen.mean(1) >= 0.85
     # Piers carry a ring, which the peaks of a broken wall do not.
     capped = np.logical_or.accumulate((solid & (inscribed > NARROWEST_BELFRY_M))[::-1])[::-1]
-    piers = all_round & (openings >= 4) & ~solid & capped
+    # Among fewer points than three to a bearing, gaps come by chance.
+    dense = np.convolve(np.bincount(layers), np.ones(5))[2:-2] >= 3 * BEARINGS
+    piers = all_round & (openings >= 4) & ~solid & capped & dense
     piers = ndimage.binary_dilation(ndimage.binary_opening(piers, np.ones(3)), np.ones(5))
     piers &= inscribed > NARROWEST_BELFRY_M
     return Profile(
