@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
+GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio: scatters neighbouring keys
+
 
 def turn(points: ArrayLike, degrees: float) -> Array:
     """Turn points, (..., 2) or (..., 3), anticlockwise about the z axis."""

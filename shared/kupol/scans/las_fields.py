@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from kupol.arrays import Array
+from kupol.geometry.compiled import compiled_with
 from kupol.scans.attributes import find_extras, records_of
 from kupol.scans.chunk import Chunk, Wanted
 from kupol.scans.scan import record_type
@@ -17,7 +18,7 @@ POINT_BYTES = (20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67)  # by point format
 COLOUR_AT = {2: 20, 3: 28, 5: 28, 7: 30, 8: 30, 10: 30}  # by point format
 DESCRIPTOR = struct.Struct("<2xBB32s76x3d3d32x")  # type, options, name, scales, offsets
 EXTRA_TYPES = ("u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f4", "f8")
-BLOCK_POINTS = 16_384  # stay in the processor's cache while their fields are picked out
+MARKS_AT, SOURCE_AT = 15, (18, 20)  # the source's, in the old point formats and in the extended
 FIRST_EXTENDED = 6  # the point format from which flags and class have a byte each
 NOISE_CLASSES = (7, 18)  # ASPRS: low and high noise
 TIMED = (1, 3, 4, 5, 6, 7, 8, 9, 10)  # point formats
@@ -58,14 +59,10 @@ class Fields:
     others: tuple[Extra, ...] = ()
 
     def chunk(self, records: Array, scales: Array, offsets: Array, share: float) -> Chunk:
-        points = np.empty((3, len(records)))
-        marks, parts = np.empty((2, len(records)), np.uint16)
-        for start in range(0, len(records), BLOCK_POINTS):
-            block = records[rows := slice(start, start + BLOCK_POINTS)]
-            for axis, name in enumerate("xyz"):
-                np.multiply(block[name], scales[axis], out=points[axis, rows])
-                points[axis, rows] += offsets[axis]
-            marks[rows], parts[rows] = block["marks"], block["source"]
+        raw = np.require(records.view(np.uint8).reshape(len(records), -1), requirements="CW")
+        points, marks = np.empty((3, len(records))), np.empty((2, len(records)), np.uint16)
+        _unpack(raw, SOURCE_AT[self.extended], scales.copy(), offsets.copy(), points, marks)
+        marks, parts = marks
         normals = [records[f"n{k}"] * own.scale + own.offset for k, own in enumerate(self.normals)]
         classes, flagged = _meanings(self.extended)
         flagged = flagged.take(marks if marks.min() < marks.max() else marks[:1])
@@ -97,11 +94,25 @@ class Fields:
         return found
 
 
+@compiled_with()
+def _unpack(
+    raw: Array, source_at: int, scales: Array, offsets: Array, points: Array, marks: Array
+) -> None:
+    """From (N, B) bytes, fill (3, N) `points`, and (2, N) `marks` and sources."""
+    for at in range(len(raw)):
+        for axis in range(3):
+            low = raw[at, 4 * axis] | raw[at, 4 * axis + 1] << 8
+            high = raw[at, 4 * axis + 2] << 16 | raw[at, 4 * axis + 3] << 24
+            points[axis, at] = np.int32(low | high) * scales[axis] + offsets[axis]
+        marks[0, at] = raw[at, MARKS_AT] | raw[at, MARKS_AT + 1] << 8
+        marks[1, at] = raw[at, source_at] | raw[at, source_at + 1] << 8
+
+
 def find_fields(point_format: int, point_bytes: int, described: bytes, wanted: Wanted) -> Fields:
     """`described` is the record that describes the extra bytes."""
     places = {name: ("<i4", 4 * axis) for axis, name in enumerate("xyz")}
     extended = point_format >= FIRST_EXTENDED
-    places |= {"intensity": ("<u2", 12), "marks": ("<u2", 15), "source": ("<u2", 18 + 2 * extended)}
+    places |= {"intensity": ("<u2", 12), "marks": ("<u2", MARKS_AT)}
     layers, normals = ["Z", "CLASSIFICATION", "FLAGS", "POINT_SOURCE_ID"], []
     if Wanted.INTENSITIES in wanted:
         layers.append("INTENSITY")
@@ -130,7 +141,7 @@ def find_fields(point_format: int, point_bytes: int, described: bytes, wanted: W
 def _standard(point_format: int) -> list[Extra]:
     extended = point_format >= FIRST_EXTENDED
     angle = ("i2", 18, 1.0) if extended else ("i1", 16, 1 / ANGLE_STEP_DEG)
-    places = {"user_data": ("u1", 17, 1.0), "point_source_id": ("u2", 18 + 2 * extended, 1.0)}
+    places = {"user_data": ("u1", 17, 1.0), "point_source_id": ("u2", SOURCE_AT[extended], 1.0)}
     places["scan_angle"] = angle
     if point_format in TIMED:
         places["gps_time"] = ("f8", 20 + 2 * extended, 1.0)

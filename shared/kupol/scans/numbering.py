@@ -1,16 +1,15 @@
 """A hash table that numbers integer keys, a whole array at a time.
 
-Sorting each chunk's keys costs three times as much, and a compiled kernel would cost every small
-scan its import.
+Sorting each chunk's keys costs ten times as much.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from kupol.arrays import Array
+from kupol.arrays import GOLDEN, Array
+from kupol.geometry.compiled import compiled
 
-GOLDEN = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio: scatters neighbouring keys
 SLOTS_PER_KEY = 3  # at least, which keeps the chains of linear probing short
 
 
@@ -20,8 +19,7 @@ class Numbering:
     def __init__(self, capacity: int) -> None:
         self.count = 0
         self._keys = np.zeros(capacity + 1, np.int64)  # untouched pages cost no memory
-        self._keys[0] = -1  # number 0 marks an empty slot, and matches no key
-        self._slots = np.zeros(1, np.int32)
+        self._slots = np.zeros(2, np.int32)  # numbers; 0 marks an empty one
 
     @property
     def keys(self) -> Array:
@@ -30,40 +28,24 @@ class Numbering:
 
     def number(self, keys: Array) -> Array:
         """The number of each key; keys may repeat."""
-        self._reserve(self.count + len(keys))
-        slots = self._home(keys)
-        numbers = self._slots.take(slots).astype(np.intp)
-        open_ = np.flatnonzero(self._keys.take(numbers) != keys)
-        while len(open_):
-            free = numbers[open_] == 0
-            slots[open_[~free]] += 1
-            self._claim(slots[open_[free]], keys[open_[free]])
-            numbers[open_] = self._slots.take(slots[open_], mode="wrap")
-            open_ = open_[self._keys.take(numbers[open_]) != keys[open_]]
+        if (wanted := SLOTS_PER_KEY * (self.count + len(keys))) >= len(self._slots):
+            self._slots = np.zeros(1 << wanted.bit_length(), np.int32)
+            _look_up(self.keys, self._slots, self._keys, 0)
+        numbers, self.count = _look_up(keys, self._slots, self._keys, self.count)
         return numbers
 
-    def _home(self, keys: Array) -> Array:
-        slots = keys.view(np.uint64) * GOLDEN
-        slots >>= np.uint64(65 - len(self._slots).bit_length())
-        return np.asarray(slots.view(np.int64))
 
-    def _claim(self, slots: Array, keys: Array) -> None:
-        """Give each of these empty slots to one of the keys that want it."""
-        slots = slots & (len(self._slots) - 1)
-        tickets = np.arange(len(slots), dtype=np.int32)
-        self._slots[slots] = tickets
-        won = np.flatnonzero(self._slots[slots] == tickets)
-        first, self.count = self.count + 1, self.count + len(won)
-        self._slots[slots[won]] = np.arange(first, self.count + 1)
-        self._keys[first : self.count + 1] = keys[won]
-
-    def _reserve(self, count: int) -> None:
-        if SLOTS_PER_KEY * count < len(self._slots):
-            return
-        self._slots = np.zeros(1 << (SLOTS_PER_KEY * count).bit_length(), np.int32)
-        slots, numbers = self._home(self.keys), np.arange(1, self.count + 1, dtype=np.int32)
-        while len(numbers):
-            free = self._slots[slots] == 0
-            self._slots[slots[free]] = numbers[free]
-            lost = self._slots[slots] != numbers
-            slots, numbers = (slots[lost] + 1) & (len(self._slots) - 1), numbers[lost]
+@compiled
+def _look_up(keys: Array, slots: Array, known: Array, count: int) -> tuple[Array, int]:
+    """The keys' numbers, and how many are `known` after them."""
+    numbers, mask = np.empty(len(keys), np.intp), len(slots) - 1
+    shift = np.uint64(64 - round(np.log2(len(slots))))
+    for index, key in enumerate(keys):
+        slot = np.int64(np.uint64(key) * GOLDEN >> shift)
+        while slots[slot] and known[slots[slot]] != key:
+            slot = (slot + 1) & mask
+        if not slots[slot]:
+            count += 1
+            slots[slot], known[count] = count, key
+        numbers[index] = slots[slot]
+    return numbers, count

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from kupol.arrays import Array
+from kupol.arrays import GOLDEN, Array
 from kupol.model.cloud import Source
-from kupol.scans.numbering import GOLDEN
 
 FIRST_POINTS = 2_000_000  # are all remembered; of a larger survey, only a sample of the rest
 MOST_POINTS = 100_000_000  # are remembered where repeats are known to be many, in 8 bytes each

@@ -9,8 +9,8 @@ import zlib
 
 import numpy as np
 
-from kupol.arrays import Array
-from kupol.scans.numbering import GOLDEN
+from kupol.arrays import GOLDEN, Array
+from kupol.geometry.compiled import compiled
 
 NORMAL_STEPS = 1 << 12  # in a unit: a hundredth of a degree
 STATION_BITS = 24  # the low bits of a ticket, which hold its station's index plus one
@@ -54,9 +54,15 @@ def ticket_tally(voxels: Array, station: int, place: Array) -> Array:
 
 def gather(name: str, table: Array, into: Array, more: Array) -> None:
     """In place, join the columns of `more` to the columns `into` of a tally."""
-    join = np.maximum if name == TICKETS else np.add
-    for row, values in zip(table, more, strict=True):
-        join.at(row, into, values)
+    _join(table.T, into, np.ascontiguousarray(more.T), name == TICKETS)
+
+
+@compiled
+def _join(rows: Array, into: Array, more: Array, highest: bool) -> None:
+    for index, row in enumerate(into):
+        for column in range(rows.shape[1]):
+            old, new = rows[row, column], more[index, column]
+            rows[row, column] = max(old, new) if highest else old + new
 
 
 def mean_normals(tallies: Tallies) -> Array:

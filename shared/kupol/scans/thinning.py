@@ -12,6 +12,7 @@ from threading import Lock
 import numpy as np
 
 from kupol.arrays import Array
+from kupol.geometry.compiled import compiled_with
 from kupol.scans import tallies
 from kupol.scans.chunk import Chunk
 from kupol.scans.limits import MAX_REACH_M, MAX_VOXELS
@@ -66,8 +67,11 @@ class Thinner:
         """`station` is the index by which the chunk's station is to be known."""
         for start in range(0, len(chunk.points), BLOCK_POINTS):
             whole = chunk.take(slice(start, start + BLOCK_POINTS))
-            block = _within_reach(whole, self.origin)
+            block = whole
             keys, totals, last = _runs(block.points, self.origin)
+            if totals[3].sum() < len(whole.points):
+                block = whole.take((np.abs(whole.points - self.origin) <= MAX_REACH_M).all(axis=1))
+                keys, totals, last = _runs(block.points, self.origin)
             more = {POSITIONS: totals}
             if block.normals is not None:
                 more[tallies.NORMALS] = tallies.normal_tally(block.normals, last)
@@ -138,33 +142,40 @@ class Thinner:
         self._doublings += 1
 
 
-def _within_reach(chunk: Chunk, origin: Array) -> Chunk:
-    lows, highs = chunk.points.min(axis=0), chunk.points.max(axis=0)
-    if (lows >= origin - MAX_REACH_M).all() and (highs <= origin + MAX_REACH_M).all():
-        return chunk
-    return chunk.take((np.abs(chunk.points - origin) <= MAX_REACH_M).all(axis=1))
-
-
 def _runs(points: Array, origin: Array) -> tuple[Array, Array, Array]:
     """Keys (R,), totals (4, R) and last points (R,) of the runs of successive points in one voxel.
 
     A scanner's next point mostly falls beside its last, so there are far fewer runs than points.
+    They end at the first point that is beyond reach.
     """
-    steps = np.empty((3, len(points)), np.int32)
-    ends = np.zeros(len(points), bool)
-    ends[-1:] = True
-    for axis, row in enumerate(steps):
-        row[:] = (points[:, axis] - (origin[axis] - CENTRE * VOXEL_M - STEP_M / 2)) * (1 / STEP_M)
-        ends[:-1] |= row[1:] ^ row[:-1] >= 1 << STEP_BITS
-    last = np.flatnonzero(ends)
-    keys, totals = np.zeros(len(last), np.int64), np.empty((4, len(last)), np.int64)
-    for axis, row in enumerate(steps):
-        keys <<= AXIS_BITS
-        keys |= row.take(last) >> STEP_BITS
-        totals[axis] = np.cumsum(row & ((1 << STEP_BITS) - 1), dtype=np.int32).take(last)
-    totals[3] = last + 1
-    totals[:, 1:] -= totals[:, :-1].copy()
-    return keys, totals, last
+    x, y, z = (np.require(column, float, "CW") for column in points.T)
+    keys, totals, last = _summed_runs(x, y, z, origin.astype(float))
+    return keys, totals.T, last
+
+
+@compiled_with()
+def _summed_runs(x: Array, y: Array, z: Array, origin: Array) -> tuple[Array, Array, Array]:
+    keys, last = np.empty(len(x), np.int64), np.empty(len(x), np.intp)
+    totals = np.empty((len(x), 4), np.int64)
+    x0, y0, z0 = origin[0], origin[1], origin[2]
+    low, within = origin - CENTRE * VOXEL_M - STEP_M / 2, (1 << STEP_BITS) - 1
+    run, before, across, along, up, count = -1, -1, 0, 0, 0, 0
+    for at in range(len(x)):
+        if not max(abs(x[at] - x0), abs(y[at] - y0), abs(z[at] - z0)) <= MAX_REACH_M:
+            break
+        i = int((x[at] - low[0]) * (1 / STEP_M))
+        j = int((y[at] - low[1]) * (1 / STEP_M))
+        k = int((z[at] - low[2]) * (1 / STEP_M))
+        key = (i >> STEP_BITS << AXIS_BITS | j >> STEP_BITS) << AXIS_BITS | k >> STEP_BITS
+        # No branch: the processor could not foresee where a run ends.
+        same = int(key == before)
+        run, before, count = run + 1 - same, key, count * same + 1
+        across = across * same + (i & within)
+        along = along * same + (j & within)
+        up = up * same + (k & within)
+        keys[run], last[run] = key, at
+        totals[run, 0], totals[run, 1], totals[run, 2], totals[run, 3] = across, along, up, count
+    return keys[: run + 1], totals[: run + 1], last[: run + 1]
 
 
 def _double(keys: Array, totals: Array, level: int) -> None:
