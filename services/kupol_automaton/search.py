@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from kupol import wire
 from kupol.model.cells import Answer, Growth, Layout, Request, Search
@@ -36,11 +37,13 @@ def grow(
         asked = [requests(growth, options) for growth in growths]
         if not any(asked):
             return Search(tuple(growths))
-        new = {key: one for own in asked for one in own if (key := _key(one)) not in answers}
+        keys = [[_key(one) for one in own] for own in asked]
+        every = zip(chain(*keys), chain(*asked), strict=True)
+        new = {key: one for key, one in every if key not in answers}
         answers.update(zip(new, recognize(list(new.values())), strict=True))
         stepped = (
-            advance(growth, own, [answers[_key(one)] for one in own], options) if own else growth
-            for growth, own in zip(growths, asked, strict=True)
+            advance(growth, own, [answers[key] for key in keyed], options) if own else growth
+            for growth, own, keyed in zip(growths, asked, keys, strict=True)
         )
         search = save(Search(tuple(stepped)))
 

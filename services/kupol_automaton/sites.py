@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
-from scipy.signal import find_peaks
 
 from kupol.arrays import Array
 from kupol.geometry import outline
@@ -71,6 +70,8 @@ def _under_peaks(draft: Draft, witness: Witness, covered: Array) -> Iterator[Arr
 
     The highest peaks come first.
     """
+    from scipy.signal import find_peaks  # which takes a second, and few jobs need
+
     wanted, volumes = witness.prices < 0, _roofed(draft)
     aside = distance_transform_edt(~covered) * witness.pixel_m
     heights = np.where(wanted.any(0), len(wanted) - wanted.argmax(0), 0)

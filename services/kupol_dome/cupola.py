@@ -106,8 +106,8 @@ def _fit_form(form: str, points: Array, foot: float, tip: float, tip_sigma: floa
     def gaps(values: Array) -> Array:
         radius, top, base, drum = values[:4]
         curve = dome_profile(form, _STEPS, dict(zip(names, values[4:], strict=True)))
-        levels[:, 0] = np.r_[low - 5, base, base + 1e-3 + (top - base) * _STEPS]
-        levels[:, 1] = levels[:, 2] = np.r_[drum, drum, radius * curve]
+        levels[:2, 0], levels[2:, 0] = (low - 5, base), base + 1e-3 + (top - base) * _STEPS
+        levels[:2, 1:3], levels[2:, 1:3] = drum, radius * curve[:, None]
         return np.asarray(loft_distance(*_ONE_SIDE, levels, points))
 
     drum = float(np.median(points[np.argsort(points[:, 2])[:3], 0]))

@@ -132,7 +132,9 @@ def layers_of(points: Array) -> Array:
 
 def layer_medians(values: Array, layers: Array, share: float = 0.5) -> Array:
     counts = np.bincount(layers)
-    ordered, starts = values[np.lexsort((values, layers))], np.cumsum(counts) - counts
+    order, starts = np.argsort(values), np.cumsum(counts) - counts
+    # Short integers are sorted by their digits, which is far quicker than `lexsort`.
+    ordered = values[order[np.argsort(layers[order].astype(np.int16), kind="stable")]]
     return np.asarray(np.interp(starts + share * (counts - 1), np.arange(len(ordered)), ordered))
 
 

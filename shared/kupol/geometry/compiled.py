@@ -39,6 +39,12 @@ def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
     return compiled_with(fastmath=True)(function)
 
 
+def plain(values: Array) -> Array:
+    """As doubles in a row, so that a kernel is compiled for one kind of array only."""
+    values = np.ascontiguousarray(values, float)
+    return values if values.flags.writeable else values.copy()
+
+
 def in_parallel(kernel: Callable[..., Any], *arrays: Array) -> Any:
     """What a kernel returns for some arrays, row for row, computed on several cores.
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from kupol.arrays import Array, turn
 from kupol.geometry import kernels, outline
+from kupol.geometry.compiled import plain
 from kupol.geometry.mesh_distance import mesh_distance
 from kupol.model.loft import Loft
 from kupol.model.parts import Part
@@ -47,11 +48,7 @@ def _near(loft: Loft, points: Array, reach: float) -> tuple[Array, Array]:
 
 def within(points: Array, low: Array, high: Array) -> Array:
     """Indices of the points between two corners, in as many dimensions as those have."""
-    near = np.flatnonzero((points[:, 0] >= low[0]) & (points[:, 0] <= high[0]))
-    for axis in range(1, len(low)):
-        values = points[near, axis]
-        near = near[(values >= low[axis]) & (values <= high[axis])]
-    return near
+    return kernels.between(plain(points), plain(low), plain(high))
 
 
 def top_height(lofts: Sequence[Loft], xy: Array) -> Array:

@@ -1,13 +1,50 @@
-"""Compiled loops over the points near one loft, in the loft's own frame."""
+"""Compiled loops over the points near one outline, or one loft in its own frame."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.geometry.compiled import compiled
+from kupol.geometry.compiled import compiled, compiled_with
 
 _LEAST_SCALE = 1e-4
+
+
+@compiled_with()
+def sides(outline: Array) -> tuple[Array, Array]:
+    normals, offsets, count = np.empty((len(outline), 2)), np.empty(len(outline)), 0
+    for k in range(len(outline)):
+        x, y = outline[k, 0], outline[k, 1]
+        dx, dy = outline[(k + 1) % len(outline), 0] - x, outline[(k + 1) % len(outline), 1] - y
+        length = np.sqrt(dx * dx + dy * dy)
+        if length > 1e-9:
+            normals[count, 0], normals[count, 1] = dy / length, -dx / length
+            offsets[count] = normals[count, 0] * x + normals[count, 1] * y
+            count += 1
+    return normals[:count], offsets[:count]
+
+
+@compiled_with()
+def beyond_sides(outline: Array, points: Array) -> Array:
+    normals, offsets = sides(outline)
+    gaps = np.full(len(points), -np.inf if len(offsets) else np.inf)
+    for i in range(len(points)):
+        for k in range(len(offsets)):
+            gap = normals[k, 0] * points[i, 0] + normals[k, 1] * points[i, 1] - offsets[k]
+            gaps[i] = max(gaps[i], gap)
+    return gaps
+
+
+@compiled_with()
+def between(points: Array, low: Array, high: Array) -> Array:
+    chosen, count = np.empty(len(points) + 1, np.intp), 0
+    for i in range(len(points)):
+        inside = True
+        for axis in range(len(low)):
+            inside &= (points[i, axis] >= low[axis]) & (points[i, axis] <= high[axis])
+        chosen[count] = i
+        count += inside
+    return chosen[:count].copy()
 
 
 @compiled

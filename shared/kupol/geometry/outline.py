@@ -6,21 +6,18 @@ import numpy as np
 import shapely
 
 from kupol.arrays import Array
+from kupol.geometry import kernels
+from kupol.geometry.compiled import plain
 
 
 def sides(outline: Array) -> tuple[Array, Array]:
     """Each side's (N, 2) outward unit normal and (N,) distance from the origin."""
-    edges = np.concatenate([outline[1:], outline[:1]]) - outline
-    lengths = np.hypot(edges[:, 0], edges[:, 1])
-    real = lengths > 1e-9
-    normals = edges[real, ::-1] * (1, -1) / lengths[real, None]
-    return normals, (normals * outline[real]).sum(1)
+    return kernels.sides(plain(outline))
 
 
 def signed_side_distance(outline: Array, xy: Array) -> Array:
     """How far each point lies beyond the side that it is farthest beyond; negative inside."""
-    normals, offsets = sides(outline)
-    return np.asarray((normals @ xy[:, :2].T - offsets[:, None]).max(0))
+    return kernels.beyond_sides(plain(outline), plain(xy))
 
 
 def nearest_side(outline: Array, xy: Array) -> tuple[Array, Array]:

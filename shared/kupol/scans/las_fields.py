@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.geometry.compiled import compiled_with
+from kupol.geometry.compiled import compiled_with, plain
 from kupol.scans.attributes import find_extras, records_of
 from kupol.scans.chunk import Chunk, Wanted
 from kupol.scans.scan import record_type
@@ -59,9 +59,9 @@ class Fields:
     others: tuple[Extra, ...] = ()
 
     def chunk(self, records: Array, scales: Array, offsets: Array, share: float) -> Chunk:
-        raw = np.require(records.view(np.uint8).reshape(len(records), -1), requirements="CW")
+        raw = np.require(records.view(np.uint8).reshape(len(records), -1), requirements=("C", "W"))
         points, marks = np.empty((3, len(records))), np.empty((2, len(records)), np.uint16)
-        _unpack(raw, SOURCE_AT[self.extended], scales.copy(), offsets.copy(), points, marks)
+        _unpack(raw, SOURCE_AT[self.extended], plain(scales), plain(offsets), points, marks)
         marks, parts = marks
         normals = [records[f"n{k}"] * own.scale + own.offset for k, own in enumerate(self.normals)]
         classes, flagged = _meanings(self.extended)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from kupol.arrays import GOLDEN, Array
+from kupol.geometry.compiled import compiled, plain
 from kupol.model.cloud import Source
 
 FIRST_POINTS = 2_000_000  # are all remembered; of a larger survey, only a sample of the rest
@@ -38,21 +39,21 @@ class Repeats:
         self.outgrown = False
         self._left = self.limit = MOST_POINTS if many else FIRST_POINTS
         self._runs: list[Array] = []
+        self._watched: list[Array] = []
 
     def find(self, points: Array) -> tuple[Array, int]:
         """Indices of repeats to leave out, and how many repeats there are in all."""
         head, tail = points[: self._left], points[self._left :]
         self._left -= len(head)
+        self._watched.append(_watched(head))
         again = self._add(_hashes(head)) if len(head) else np.zeros(0, np.intp)
         again = again[head[again].any(axis=1)]  # 0 0 0 is no point, but a pulse with no return
         if not len(tail):
             return again, len(again)
-        self.outgrown = True
-        # A repeat has the same x, so it is watched exactly if its original is.
-        mixed = tail[:, 0].view(np.uint64) >> np.uint64(NOISY_BITS)
-        mixed *= GOLDEN
-        sample = tail[np.flatnonzero(mixed < np.uint64(1 << 64 - SAMPLE_BITS))]
-        sampled = self._add(_hashes(sample[sample.any(axis=1)]))
+        if not self.outgrown:
+            self.outgrown, self._runs = True, []
+            self._add(_hashes(np.concatenate(self._watched)))
+        sampled = self._add(_hashes(_watched(tail)))
         return again, len(again) + (len(sampled) << SAMPLE_BITS)
 
     def _add(self, hashes: Array) -> Array:
@@ -78,6 +79,20 @@ class Repeats:
             run = np.concatenate([self._runs.pop(), run])
             run.sort(kind="stable")
         self._runs.append(run)
+
+
+def _watched(points: Array) -> Array:
+    """A repeat has the same x, so it is watched exactly if its original is."""
+    sample = points[_drawn(plain(points[:, 0]).view(np.uint64))]
+    return np.asarray(sample[sample.any(axis=1)])
+
+
+@compiled
+def _drawn(bits: Array) -> Array:
+    below = np.uint64(1 << 64 - SAMPLE_BITS)
+    return np.array(
+        [i for i, x in enumerate(bits) if (x >> np.uint64(NOISY_BITS)) * GOLDEN < below]
+    )
 
 
 def _hashes(points: Array) -> Array:

@@ -12,7 +12,7 @@ from threading import Lock
 import numpy as np
 
 from kupol.arrays import Array
-from kupol.geometry.compiled import compiled_with
+from kupol.geometry.compiled import compiled_with, plain
 from kupol.scans import tallies
 from kupol.scans.chunk import Chunk
 from kupol.scans.limits import MAX_REACH_M, MAX_VOXELS
@@ -148,8 +148,8 @@ def _runs(points: Array, origin: Array) -> tuple[Array, Array, Array]:
     A scanner's next point mostly falls beside its last, so there are far fewer runs than points.
     They end at the first point that is beyond reach.
     """
-    x, y, z = (np.require(column, float, "CW") for column in points.T)
-    keys, totals, last = _summed_runs(x, y, z, origin.astype(float))
+    x, y, z = map(plain, points.T)
+    keys, totals, last = _summed_runs(x, y, z, plain(origin))
     return keys, totals.T, last
 
 
