@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from kupol.model.drawing_options import PAPERS_MM
+from kupol.cli.option_groups import Command, with_group
+from kupol.model.drawing_options import PAPERS_MM, DrawingOptions, drawing_options
+
+Drawing = Callable[..., DrawingOptions]
+"""Checks what was typed. What was not is the default, or as in its keyword `otherwise`."""
 
 
 def _option(flag: str, metavar: str, words: str) -> Any:
@@ -35,3 +41,21 @@ Sections = Annotated[
 ]
 Title = Annotated[str | None, _option("--title", "TEXT", "The building's name on the sheets.")]
 Author = Annotated[str | None, _option("--author", "TEXT", "Who signs the sheets.")]
+
+
+def typed_drawing_options(
+    drawing_scale: DrawingScale = None,
+    paper: Paper = None,
+    language: Language = None,
+    plan_at: PlanAt = None,
+    sections: Sections = None,
+    title: Title = None,
+    author: Author = None,
+) -> Drawing:
+    wishes = drawing_scale, paper, language, plan_at, sections, title, author
+    return partial(drawing_options, *wishes)
+
+
+def with_drawing_options(command: Command) -> Command:
+    """The command with these options in the place of its parameter `drawing`, which they make."""
+    return with_group(command, "drawing", typed_drawing_options)

@@ -8,16 +8,15 @@ from typing import Annotated
 import typer
 
 from kupol.cli.display import say
-from kupol.cli.drawing import Author, DrawingScale, Language, Paper, PlanAt, Sections, Title
+from kupol.cli.drawing import Drawing, with_drawing_options
 from kupol.errors import InputError
-from kupol.model.drawing_options import drawing_options
 from kupol.model.formats import CHURCH_FORMATS, FORMATS, NEED_THE_SCAN, check_formats
 
 _CHOICES = ", ".join(name for name in FORMATS + CHURCH_FORMATS if name not in NEED_THE_SCAN)
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(export)
+    app.command()(with_drawing_options(export))
 
 
 def export(
@@ -26,13 +25,7 @@ def export(
         list[str],
         typer.Option("--format", metavar="FORMAT", help=f"{_CHOICES}. Repeat it, or use commas."),
     ],
-    drawing_scale: DrawingScale = None,
-    paper: Paper = None,
-    language: Language = None,
-    plan_at: PlanAt = None,
-    sections: Sections = None,
-    title: Title = None,
-    author: Author = None,
+    drawing: Drawing,
 ) -> None:
     """Write another format from a stored result. The drawings' options default to the job's."""
     formats = check_formats(names)
@@ -40,8 +33,7 @@ def export(
         raise InputError(f"--format: choose from {_CHOICES}")
     for name in (name for name in formats if name in NEED_THE_SCAN):
         raise InputError(f"--format {name} needs the scan: give it to the job itself")
-    wishes = drawing_scale, paper, language, plan_at, sections, title, author
-    drawing_options(*wishes)
+    drawing()  # A slip is refused before the result is read.
 
     from kupol.export.later import later_files
     from kupol.export.result import reading_model
@@ -50,7 +42,7 @@ def export(
 
     home = folder.parent if folder.is_file() else folder
     with reading_model(folder) as record:
-        options = drawing_options(*wishes, otherwise=drawing_from(record["options"]))
+        options = drawing(otherwise=drawing_from(record["options"]))
         files = later_files(record, home, formats, options, lambda text: say(f"warning: {text}"))
     for path in publish(files, home):
         print(path)

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import inspect
 import re
-from collections.abc import Callable, Collection
-from functools import wraps
-from typing import Annotated, Any
+from collections.abc import Collection
+from typing import Annotated
 
 import typer
 
+from kupol.cli.option_groups import Command, with_group
 from kupol.errors import InputError
 from kupol.model.options import ReadOptions
-
-Command = Callable[..., None]
 
 Crs = Annotated[
     str | None, typer.Option(metavar="CODE", help="The scan's CRS, such as EPSG:32637.")
@@ -87,19 +84,4 @@ def typed_read_options(
 
 def with_read_options(command: Command, without: Collection[str] = ()) -> Command:
     """The command with these options in the place of its parameter `read`, which they make."""
-    offered = inspect.signature(typed_read_options, eval_str=True).parameters
-    offered_names = [name for name in offered if name not in without]
-
-    @wraps(command)
-    def spelled_out(**given: Any) -> None:
-        read = typed_read_options(**{name: given.pop(name) for name in offered_names})
-        command(**given, read=read)
-
-    parameters = [
-        one.replace(kind=one.KEYWORD_ONLY)
-        for name, own in inspect.signature(command, eval_str=True).parameters.items()
-        for one in (map(offered.__getitem__, offered_names) if name == "read" else [own])
-    ]
-    vars(spelled_out)["__signature__"] = inspect.Signature(parameters)
-    spelled_out.__annotations__ = {one.name: one.annotation for one in parameters}
-    return spelled_out
+    return with_group(command, "read", typed_read_options, without)

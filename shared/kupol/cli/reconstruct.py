@@ -8,10 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from kupol.cli.display import print_some
-from kupol.cli.drawing import Author, DrawingScale, Language, Paper, PlanAt, Sections, Title
+from kupol.cli.drawing import Drawing, with_drawing_options
 from kupol.cli.reading import numbers, with_read_options
 from kupol.cli.running import Each, Formats, Out, Scans, Server, run_jobs
-from kupol.model.drawing_options import drawing_options
 from kupol.model.options import ReadOptions
 
 MAX_ROWS = 24
@@ -20,7 +19,7 @@ SHOWN_MEASURES = 3
 
 
 def register(app: typer.Typer) -> None:
-    app.command()(with_read_options(reconstruct))
+    app.command()(with_drawing_options(with_read_options(reconstruct)))
 
 
 def reconstruct(
@@ -66,13 +65,7 @@ def reconstruct(
     *,
     read: ReadOptions,
     formats: Formats = None,
-    drawing_scale: DrawingScale = None,
-    paper: Paper = None,
-    language: Language = None,
-    plan_at: PlanAt = None,
-    sections: Sections = None,
-    title: Title = None,
-    author: Author = None,
+    drawing: Drawing,
     each: Each = False,
     server: Server = None,
 ) -> None:
@@ -89,7 +82,7 @@ def reconstruct(
         catalogue,
         formats or (),
         citations=sources or (),
-        drawing=drawing_options(drawing_scale, paper, language, plan_at, sections, title, author),
+        drawing=drawing(),
         photos=photos or (),
     )
     run_jobs(order, scans, out, each, server, print_church)
