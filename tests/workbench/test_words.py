@@ -5,6 +5,7 @@ import re
 from importlib.resources import files
 
 from kupol.canon.net import load_canon
+from kupol.export.wording import HOUSE_MEANINGS, STATUS_MEANINGS
 from kupol.jobs.kinds import KINDS
 from kupol.model.expert import DIMENSIONS
 from kupol.model.vocabulary import CONSTRUCTIONS, FORMS, STATUSES
@@ -24,13 +25,15 @@ def test_every_sentence_has_a_translation_with_the_same_blanks_and_none_is_unuse
         assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", own)), english
 
 
-def test_every_word_that_a_church_can_be_given_has_a_term():
+def test_every_word_that_a_result_can_be_given_has_a_term():
     known = set(re.findall(r'([\w:]+)"?: \["', TEXTS["terms.js"]))
     words = {*FORMS, *CONSTRUCTIONS, *STATUSES, *KINDS}
     words |= {word for name in ("region", "epoch") for word in load_canon("").values[name]}
     words |= {form for forms in FORMS.values() for form in forms}
     words |= {size.removesuffix("_m") for sizes in DIMENSIONS.values() for size in sizes}
     words |= {f"stage:{stage}" for kind in KINDS.values() for stage in kind.stages}
+    meanings = (*STATUS_MEANINGS.values(), *HOUSE_MEANINGS.values())
+    words |= {meaning.replace(" ", "_") for meaning in meanings}
     assert sorted(words - known) == []
 
 

@@ -47,7 +47,7 @@ export const TERMS = {
   // What a part or a size rests on
   observed: ["снято"], completed: ["дополнено"], inferred: ["предположено"],
   mostly_scanned: ["большая часть есть в скане"], partly_scanned: ["есть в скане частично"], not_scanned: ["в скане нет"],
-  roof_and_ground_scanned: ["кровля и земля есть в скане"], ground_or_roof_guessed: ["земля или кровля предположены"], from_corners: ["по углам"],
+  roof_and_ground_scanned: ["кровля и земля есть в скане"], partly_guessed: ["частично предположено"], from_corners: ["по углам"],
   measured: ["измерено"], defaulted: ["по умолчанию"], "source:set": ["задано вами", "set by you"],
 
   // Sizes

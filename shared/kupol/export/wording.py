@@ -24,7 +24,7 @@ STATUS_MEANINGS = {
 
 HOUSE_MEANINGS = {
     "observed": "roof and ground scanned",
-    "completed": "ground or roof guessed",
+    "completed": "partly guessed",
     "inferred": "from corners",
 }
 """An airborne scan never shows most of a house, so its status says what the solid rests on."""
