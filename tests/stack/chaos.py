@@ -6,7 +6,6 @@ exactly one `done` event. `benchmarks/faults.py` is the long form.
 
 import hashlib
 import random
-import re
 import threading
 import time
 from collections import Counter
@@ -29,10 +28,6 @@ SETTINGS = {"KUPOL_LEASE_S": "6", "KUPOL_BACKOFF_S": "0.2", "KUPOL_SWEEP_S": "15
 """Short waits, so that the run is spent on work. The number of tries is the default."""
 BATCH = 10
 """Jobs that are sent together, so that the victims have work in hand."""
-_STAMPS = re.compile(
-    rb"\d{4}-\d\d-\d\dT[\d:.+]+|\{[0-9A-F-]{36}\}|\$TDU?(CREATE|UPDATE)\s+40\s+\S+"
-)
-"""IFC and DXF say when they were written, and a DXF has a random id."""
 
 
 @dataclass
@@ -94,12 +89,8 @@ def run(fleet, folder, orders, jobs, kills, every_s, seed=1, troubles=None):
 
 def _contents(client, job, folder):
     deliver(client, job, out := folder / "out" / job.id)  # checks each file's digest
-    files = {file.name: (out / file.name).read_bytes() for file in job.files}
     return {
-        name: hashlib.sha256(
-            _STAMPS.sub(b"", data) if name.endswith((".ifc", ".dxf")) else data
-        ).hexdigest()
-        for name, data in files.items()
+        one.name: hashlib.sha256((out / one.name).read_bytes()).hexdigest() for one in job.files
     }
 
 
