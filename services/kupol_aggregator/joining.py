@@ -54,12 +54,26 @@ def _seated(part: Part, parts: Sequence[Part]) -> Part:
     if len(inside) and (part.kind != "roof" or len(part.profile)):
         carriers = [p for p, depth in zip(below, depths[:, level], strict=True) if depth < 0]
         part = replace(part, parent=max(carriers, key=lambda p: p.top).id)
+    if part.kind in ("drum", "base", "bell_tower"):
+        level = max(level, _under_rim(loft, below, z))
     if level == 0 or part.form == "zakomara":
         return part
     levels = np.vstack([np.r_[z[level], loft.levels[0, 1:]], loft.levels])
     upright = np.array_equal(loft.levels[0, 1:3], loft.levels[1, 1:3])
     lowered = replace(loft, levels=np.delete(levels, 1, 0) if upright else levels)
     return replace(part, lofts=(lowered, *part.lofts[1:]))
+
+
+def _under_rim(loft: Loft, below: Sequence[Part], z: Array) -> int:
+    """The first of some falling heights at which a tier meets a sloping roof all round its foot."""
+    plan = loft.plan()
+    z = z[z > loft.bottom - outline.extent(plan).min() / 2]
+    rim = (plan + np.roll(plan, 1, axis=0))[:: len(plan) // 9 + 1] / 2
+    rim += (outline.middle(plan) - rim) / 20
+    columns = np.c_[np.repeat(rim, len(z), axis=0), np.tile(z, len(rim))]
+    lofts = [own for part in below for own in part.lofts]
+    inside = signed_distance(lofts, columns, 0.1).reshape(len(rim), -1) < -GRIP_M
+    return int(inside.argmax(1).max())
 
 
 def _over(loft: Loft, point: Array) -> bool:

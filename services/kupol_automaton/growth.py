@@ -27,7 +27,7 @@ STYLE_DIFFERS = 0.1
 EDGE_ONLY = 0.8
 """How much less sure a roof is that was told from its wall tops alone."""
 
-NEARBY_M = 3.0
+NEARBY_M, STOREY_M = 3.0, 3.0
 MOST_CELLS = 400
 
 
@@ -99,6 +99,13 @@ def advance(
             if not part.points:
                 part = replace(part, probability=EDGE_ONLY * part.probability)
             part = _as_set(part, answer, options, warnings)
+            if cell.kind == "roof" and part.points and _is_far_above(part, cells[cell.parent]):
+                walls, eave = cells[cell.parent], part.value("eave_height_m")
+                box = Box(np.r_[walls.box.center[:2], eave / 2], np.r_[walls.box.size[:2], eave])
+                cells[walls.id] = replace(walls, box=box, state="pending")
+                cells[cell.id] = replace(cell, state="empty")
+                del parts[walls.id]
+                continue
             _settle(parts, cell, part)
         cells[cell.id] = replace(cell, state="recognized" if answer.candidates else "dropped")
         _open(cells, answer.opened[: max(MOST_CELLS - len(cells), 0)])
@@ -114,6 +121,11 @@ def advance(
         steps=(*growth.steps, step),
         warnings=tuple(warnings),
     )
+
+
+def _is_far_above(roof: Part, walls: Cell) -> bool:
+    """Whether walls go on so far above their cell that they must be asked about again."""
+    return roof.value("eave_height_m") > walls.box.top + STOREY_M
 
 
 def _open(cells: dict[str, Cell], opened: Sequence[Cell]) -> None:

@@ -17,7 +17,7 @@ from kupol.model.fabric import ROOFED, Fabric
 from kupol.model.parts import Part
 from kupol.model.vocabulary import STUMP_M
 
-MOST_POINTS = 6000
+MOST_POINTS = 12_000
 RIM_M = 0.35
 """A wall's top is looked up this far behind its face, and this often along it."""
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from kupol.arrays import Array
 from kupol.geometry.distance import nearest_parts
 from kupol.model.parts import Part
 from kupol_automaton.draft import Draft
@@ -58,15 +59,20 @@ def score(fit: Fit, standing: Standing) -> dict[str, float]:
 def judge(draft: Draft) -> Standing:
     parts, remains = list(draft.parts.values()), draft.remains
     gaps = nearest_parts(parts, remains.points)[1]
-    sigma = float(np.hypot(UNEVEN_M, remains.cloud.noise_m))
-    misfits = np.log1p((np.minimum(np.abs(gaps), ON_MODEL_M) / sigma) ** 2) / 2
-    outside = gaps > ON_MODEL_M
+    near, outside = misfits(gaps, remains.cloud.noise_m)
     return Standing(
-        fit=WITNESSES * float(np.mean(misfits * ~outside)),
-        overflow=WITNESSES * float(np.mean((misfits + STRAY_NATS) * outside)),
+        fit=WITNESSES * float(near.mean()),
+        overflow=WITNESSES * float(outside.mean()),
         contradiction=WITNESSES * _without_stump(draft, list(draft.walled())),
         parts=len(parts),
     )
+
+
+def misfits(gaps: Array, noise_m: float) -> tuple[Array, Array]:
+    """What each point costs as fit and as overflow, by its signed distance from the model."""
+    nats = np.log1p((np.minimum(np.abs(gaps), ON_MODEL_M) / np.hypot(UNEVEN_M, noise_m)) ** 2) / 2
+    outside = gaps > ON_MODEL_M
+    return nats * ~outside, (nats + STRAY_NATS) * outside
 
 
 def _without_stump(draft: Draft, volumes: Sequence[Part]) -> float:

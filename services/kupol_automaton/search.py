@@ -8,11 +8,14 @@ from dataclasses import replace
 from itertools import chain
 
 from kupol import wire
+from kupol.arrays import subsample_indices
 from kupol.model.cells import Answer, Growth, Layout, Request, Search
 from kupol.model.cloud import Cloud
 from kupol.model.options import ChurchOptions
 from kupol_automaton.growth import advance, requests, start
 from kupol_automaton.leftovers import open_cells
+from kupol_automaton.pruning import pruned
+from kupol_automaton.remains import MOST_POINTS
 
 Recognize = Callable[[Sequence[Request]], Sequence[Answer]]
 
@@ -33,7 +36,7 @@ def grow(
     """All readings take each step together, and a question that several ask is answered once."""
     answers: dict[bytes, Answer] = {}
     while True:
-        growths = [_with_leftovers(growth, cloud) for growth in search.growths]
+        growths = [_reviewed(growth, cloud, options) for growth in search.growths]
         asked = [requests(growth, options) for growth in growths]
         if not any(asked):
             return Search(tuple(growths))
@@ -48,13 +51,17 @@ def grow(
         search = save(Search(tuple(stepped)))
 
 
-def _with_leftovers(growth: Growth, cloud: Cloud) -> Growth:
-    """Once no cell is pending, open new ones where masonry is left outside the model."""
+def _reviewed(growth: Growth, cloud: Cloud, options: ChurchOptions) -> Growth:
+    """Once no cell is pending, drop what does not pay, and open cells where masonry is left over."""
     pending = any(cell.state == "pending" for cell in growth.cells)
-    if pending or growth.rounds >= MOST_ROUNDS or not (growth.parts and growth.layout.enclosed):
+    if pending or growth.rounds > MOST_ROUNDS or not (growth.parts and growth.layout.enclosed):
         return growth
-    cells = open_cells(cloud.turned(-growth.layout.altar_deg), growth, growth.parts)
-    rounds = growth.rounds + 1 if cells else MOST_ROUNDS
+    facing = cloud.turned(-growth.layout.altar_deg)
+    sample = facing.points[subsample_indices(len(facing.points), MOST_POINTS)]
+    named = {name.partition(".")[0] for name in options.settings}
+    growth = pruned(growth, sample, cloud.noise_m, named)
+    cells = open_cells(facing, growth, growth.parts) if growth.rounds < MOST_ROUNDS else []
+    rounds = growth.rounds + 1 if cells else MOST_ROUNDS + 1
     return replace(growth, cells=(*growth.cells, *cells), rounds=rounds)
 
 

@@ -18,6 +18,9 @@ START_M = 0.3
 """How far a wall may lie from where the matcher put it."""
 
 START_DEG = 1.0
+BOXY = 0.995
+"""An outline that fills so much of its bounds is a rectangle."""
+
 POLYGON_SIDES = (3, 4, 5, 7)
 LEAST_CHAMFER = 0.09
 """Of the width. Less is a rectangle with worn corners."""
@@ -45,7 +48,7 @@ def families(cell: Cell, forms: set[str]) -> Iterator[Family]:
         yield _octagon(cell.outline)
     if "circle" in forms:
         yield _circle(cell.outline)
-    boxy = outline.fullness(cell.outline) > 0.995
+    boxy = outline.fullness(cell.outline) > BOXY
     if not boxy:
         facing = min((0, 90, 180, 270), key=lambda d: _end_fullness(cell.outline, d))
         facing = 0 if cell.kind == "apse" else facing

@@ -13,14 +13,15 @@ import numpy as np
 from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol.geometry.distance import top_height
-from kupol.geometry.fitting import INDEPENDENT, log_evidence, sigma_with_floor
+from kupol.geometry.fitting import INDEPENDENT, log_evidence, misfit, sigma_with_floor
 from kupol.geometry.roofing import bearing_lofts, roof_over, span_of, usual_rise
 from kupol.model.cells import Candidate, Request
 from kupol.model.cloud import Cloud
-from kupol.model.loft import Loft
 from kupol.model.parts import NINE_IN_TEN, Measure, Part
 from kupol.model.roofs import Roof
+from kupol.model.shapes import SINK_M
 from kupol.model.vocabulary import ARCHED, FREE, STUMP_M
+from kupol_mainspace.free_roof import fit_free_roof
 from kupol_mainspace.roof_edges import find_overhang, under_crown
 from kupol_mainspace.roof_samples import RIM_STEP_M, Samples, sample_roof
 from kupol_mainspace.roof_variants import named, variant_nats, variants_of
@@ -95,7 +96,8 @@ def _fit_roofs(
     rim = slice(len(samples.tops))
     # So are walls that still carry their vault.
     whole = whole or request.cell.cover == "bare"
-    if not (seen or whole or _is_eave(gaps[ahead, rim], points[rim, 2] - eaves[ahead])):
+    arched = variants[ahead].form in ARCHED and variants[ahead].bays[1] > 1
+    if not (seen or whole or _is_eave(gaps[ahead, rim], points[rim, 2] - eaves[ahead], arched)):
         return []
 
     span = float(outline.extent(plan[0]).min())
@@ -125,8 +127,9 @@ def _fit_roofs(
         Candidate(_part(request, walls, roof, sigma, samples, seen, overhang), log)
         for log, roof, sigma in best.values()
     ]
-    if seen and len(plan) == 1:
-        candidates += _free(request, plan[0], samples, count, scale)
+    # No free form can win where a known one leaves less than it costs.
+    if seen and len(plan) == 1 and count * costs.min() > 3 * FREE_NATS:
+        candidates.append(_free(request, plan[0], samples, count, scale))
     return candidates
 
 
@@ -161,8 +164,12 @@ def _fit_lines(
     return eaves, rises, sigmas, gaps
 
 
-def _is_eave(gaps: Array, above_eave: Array) -> bool:
+def _is_eave(gaps: Array, above_eave: Array, arched: bool) -> bool:
     """Whether wall tops follow a roof's edge. A break wanders, and is nowhere level for long."""
+    # Nor does it repeat a row of arches, which may therefore be followed more loosely.
+    swing = np.median(np.abs(above_eave - np.median(above_eave)))
+    if arched and swing > max(2 * np.median(np.abs(gaps)), GABLE_M / 2):
+        return True
     on = np.abs(gaps) < 0.15
     level = on & (np.abs(above_eave) < 0.15)
     if on.mean() > 0.7 and level.mean() > 0.3:
@@ -204,28 +211,10 @@ def _part(
 
 def _free(
     request: Request, corners: Array, samples: Samples, count: float, noise: float
-) -> list[Candidate]:
-    """The measured profile, by how far in from the walls each point lies."""
-    center = outline.middle(corners)
-    normals, offsets = outline.sides(corners - center)
-    if offsets.min() < 0.3:
-        return []
-    scales = (((samples.surface[:, :2] - center) @ normals.T) / offsets).max(1)
-    rings = np.minimum(((1 - scales) * 12).astype(int), 11)
-    used = [ring for ring in np.unique(rings) if (rings == ring).sum() >= 4]
-    if len(used) < 4 or used[0] > 1:
-        return []
-    scale = np.array([np.median(scales[rings == ring]) for ring in used])
-    z = np.maximum.accumulate([np.median(samples.surface[rings == ring, 2]) for ring in used])
-    gaps = (samples.surface[:, 2] - np.interp(-scales, -scale, z)) * samples.upness
-    cost = float(np.log1p(np.minimum((gaps / noise) ** 2, 100.0)).mean())
-    eave = float(z[0] - (1 - scale[0]) * (z[1] - z[0]) / (scale[0] - scale[1]))
-    heights = np.r_[eave - 0.05, eave, z + 0.002 * np.arange(1, len(z) + 1)]
-    widths = np.r_[1, 1, scale]
-    loft = Loft(
-        center, 0.0, corners - center, np.c_[heights, widths, widths, np.zeros((len(widths), 2))]
-    )
-    measures = {"rise_m": Measure(float(z[-1] - eave), 0.1), "eave_height_m": Measure(eave, 0.1)}
+) -> Candidate:
+    loft, gaps, parameters = fit_free_roof(corners, samples.surface, samples.upness)
+    eave = loft.bottom + SINK_M
+    measures = {"rise_m": Measure(loft.top - eave, 0.1), "eave_height_m": Measure(eave, 0.1)}
     part = Part(request.cell.id, "roof", FREE, (loft,), measures, points=len(samples.surface))
     part = replace(part, scanned_share=samples.seen_share)
-    return [Candidate(part, log_evidence(cost, count, len(used)) - FREE_NATS)]
+    return Candidate(part, log_evidence(misfit(gaps, noise), count, parameters) - FREE_NATS)

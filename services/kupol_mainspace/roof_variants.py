@@ -13,6 +13,9 @@ from kupol.model.parts import Part
 from kupol.model.roofs import Roof
 from kupol.model.vocabulary import ARCHED
 
+SHOULDER = 0.17
+"""The share of a bay that its pilasters take, where the arch springs from between them."""
+
 _BAYS = {"trefoil_zakomara": (1,)}
 """One trefoil spans a whole wall."""
 
@@ -52,7 +55,10 @@ def variants_of(walls: Part, forms: set[str]) -> Iterator[Roof]:
         if form in ARCHED and walls.form in ("rectangle", "cross") and min(length, width) > 4:
             for across in _BAYS.get(form, (2, 3, 4, 5)) if whole or form == "zakomara" else ():
                 along = {across, max(round(across * length / width), 2) if across > 1 else 1}
-                yield from (replace(roof, bays=(n, across)) for n in sorted(along) if n < 8)
+                for count in (one for one in sorted(along) if one < 8):
+                    yield replace(roof, bays=(count, across))
+                    if form == "zakomara" and whole:
+                        yield replace(roof, bays=(count, across), crown=SHOULDER)
 
 
 def named(roof: Roof, span: float) -> Roof:

@@ -10,6 +10,7 @@ import shapely
 
 from kupol.arrays import Array, subsample_indices, turn
 from kupol.geometry import corners, outline
+from kupol.geometry.distance import signed_distance
 from kupol.geometry.fitting import SIGMA_FLOOR_M, Fit, fit, log_evidence, misfit, sigma_with_floor
 from kupol.geometry.roofing import bearing_lofts
 from kupol.geometry.scope import points_between
@@ -18,11 +19,10 @@ from kupol.model.cells import Candidate, Cell, Request
 from kupol.model.cloud import Cloud
 from kupol.model.loft import Loft
 from kupol.model.parts import Measure, Part
-from kupol.model.vocabulary import FREE, WALLED_KINDS
-from kupol_mainspace.families import START_M, Family, families, lobed_families
-from kupol_mainspace.pilasters import with_pilasters
+from kupol.model.vocabulary import FREE, LOBED, WALLED_KINDS
+from kupol_mainspace.families import BOXY, START_M, Family, families, lobed_families
 from kupol_mainspace.portico import colonnade
-from kupol_mainspace.stages import DEEPEST_M, with_stages
+from kupol_mainspace.relief import DEEPEST_M, with_relief
 
 UPRIGHT = 0.3
 BAND_M = 0.5
@@ -43,8 +43,9 @@ LEAST_LEAN_DEG = 0.4
 
 
 def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
-    cell = request.cell
-    around = points, normals = _wall_points(cloud, request)
+    points, normals = _wall_points(cloud, request)
+    cell = _against_neighbours(request, points, normals)
+    request = replace(request, cell=cell)
     tried = list(families(cell, set(request.forms)))
     on = np.abs(_signed_distance(_plan(cell), points)) < BAND_M
     if not len(cell.transept):
@@ -53,7 +54,10 @@ def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
         tried += lobed[1]
         (points, normals), on = lobed[0], np.ones(len(lobed[0][0]), bool)
     points, normals = points[on], normals[on]
-    if len(points) < LEAST_POINTS:
+    # A volume between others may show nothing but its roof.
+    hemmed = cell.cover == "roofed" and cell.kind in ("narthex", "annex")
+    hemmed &= outline.fullness(cell.outline) > BOXY
+    if len(points) < LEAST_POINTS and not hemmed:
         return []
     lean = _lean(cell.outline, points, normals) if cell.kind == "bell_tower" else np.zeros(2)
     chosen = points[subsample_indices(len(points), MOST_POINTS)]
@@ -77,12 +81,16 @@ def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
     thin = cell.kind == "annex" and cell.box.size[:2].min() < 2
     if thin and host is not None and host.buffer(0.25, join_style="mitre").contains(plan):
         return []  # only a piece of its host's own wall
-    plain = len(leader.part.lofts) == 1 and not len(cell.transept) and not lean.any()
-    if cell.kind in ("main_space", "bell_tower") and plain:
-        detailed = with_pilasters(with_stages(leader.part, *around), cloud, request)
-        best[leader.part.form] = replace(leader, part=detailed)
+    if not lean.any() and leader.part.form not in LOBED:
+        best[leader.part.form] = replace(leader, part=with_relief(leader.part, cloud, request))
+    if leader.part.form in ("octagon", FREE) and "rectangle" in best and not lean.any():
+        # It may be a square below, with its corners cut off higher up.
+        staged = with_relief(best["rectangle"].part, cloud, request)
+        if len(staged.lofts[0].outline) > 4:
+            cost = misfit(signed_distance(staged.lofts, chosen), scale)
+            best["rectangle"] = Candidate(staged, log_evidence(cost, len(xy) / 4, 7))
     if cell.kind not in ("main_space", "bell_tower") and (block := best.get("rectangle")):
-        portico = colonnade(cloud, request, block.part)
+        portico = colonnade(cloud, request, replace(block.part, lofts=block.part.lofts[:1]))
         if portico is not None:
             best["portico"] = Candidate(portico, leader.log_likelihood + FREE_NATS)
     return list(best.values())
@@ -132,9 +140,7 @@ def _wall_points(cloud: Cloud, request: Request, depth: float = DEEPEST_M) -> tu
     points, normals = points[upright], normals[upright]
     keep = np.abs(_signed_distance(plan, points)) < max(depth, DEEPEST_M)
     # Where another volume stands against this one, the walls are its own, unless they are flush.
-    rivals = [(other.outline, other.box.top) for other in request.others if _walled(other)]
-    rivals += [(p.lofts[0].plan(), p.top) for p in request.neighbours if p.kind in WALLED_KINDS]
-    for shape, top in rivals:
+    for shape, top in _rivals(request):
         if cell.kind != "main_space" or top < cell.box.top - 2:
             keep &= (points[:, 2] > top) | (outline.signed_side_distance(shape, points) > 0.2)
     return points[keep], normals[keep]
@@ -178,9 +184,9 @@ def _part(request: Request, family: Family, fitted: Fit, lean: Array, count: int
     cell = request.cell
     plan = [outline.hull(corners) for corners in family.build(fitted.values)]
     yaw = 0.0 if family.yaw is None else float(fitted.values[family.yaw])
-    plan = [_against_host(plan[0], request)] if cell.kind == "apse" else plan
     shown = _shown(plan, request)
-    if len(plan) == 1 and family.form != "circle":
+    under = any(p.id == cell.parent and p.top > cell.box.top - 1 for p in request.neighbours)
+    if under and len(plan) == 1 and family.form != "circle":
         plan = [outline.clipped(plan[0], shown[0] - JOINT_M, shown[1] + JOINT_M)]
     lofts = tuple(_loft(corners, yaw, cell.box.top, lean) for corners in plan)
     whole = outline.extent(turn(np.vstack(plan), -yaw))
@@ -205,13 +211,26 @@ def _loft(corners: Array, yaw: float, top: float, lean: Array) -> Loft:
     return replace(upright, yaw_deg=yaw)
 
 
-def _against_host(corners: Array, request: Request) -> Array:
-    """An apse has no wall at its back, so it reaches to the wall that it adjoins."""
-    host = _host(request)
-    gap = 0.0 if host is None else float(host.distance(shapely.Polygon(corners)))
-    if not 0 < gap < BAND_M:
-        return corners
-    return outline.hull(np.vstack([corners, corners - (gap + JOINT_M, 0)]))
+def _against_neighbours(request: Request, points: Array, normals: Array) -> Cell:
+    """The cell drawn out to each volume that it nearly meets, unless a wall faces the gap."""
+    cell, corners = request.cell, request.cell.outline
+    for other in (shapely.Polygon(plan) for plan, top in _rivals(request) if top > cell.box.top - 1):
+        own = shapely.Polygon(corners)
+        if cell.kind == "main_space" or not 0 < own.distance(other) < DEEPEST_M:
+            continue
+        near, far = shapely.get_coordinates(shapely.shortest_line(own, other))
+        way = (far - near) / np.hypot(*(far - near))
+        faced = (normals[:, :2] @ way > 0.9) & (np.abs((points[:, :2] - near) @ way) < START_M)
+        drawn = corners + far - near + START_M * way
+        if faced.sum() <= len(faced) / 50 and shapely.Polygon(drawn).intersection(other).area > START_M:
+            corners = outline.hull(np.vstack([corners, drawn]), JOINT_M)
+    return replace(cell, outline=corners)
+
+
+def _rivals(request: Request) -> list[tuple[Array, float]]:
+    """The plans and the heights of the other volumes."""
+    cells = [(other.outline, other.box.top) for other in request.others if _walled(other)]
+    return cells + [(p.lofts[0].plan(), p.top) for p in request.neighbours if p.kind in WALLED_KINDS]
 
 
 def _shown(plan: Sequence[Array], request: Request) -> Array:

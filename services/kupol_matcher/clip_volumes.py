@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -23,15 +23,20 @@ LEAST_PIECE_M2 = 0.6
 ARM_M = 1.0
 """How far an arm projects from the main space, at least."""
 
+Shows = Callable[[Volume, Sequence[Volume]], bool]
+"""Whether a volume explains walls that some others do not."""
 
-def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array) -> list[Volume]:
+
+def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array, shows: Shows) -> list[Volume]:
     """The pieces of every body, tallest first. `heights` holds x, y, z samples of the envelope."""
     ridges = [_ridge(body, bodies, heights) for body in bodies]
     if (end := _narrow_end(main, bodies, heights)) is not None:
         bodies, ridges = [*bodies, end], [*ridges, end.top + 2.5]
     done, pieces = [(main, main.top + 1.0)], []
-    for index in np.argsort(-np.array(ridges), kind="stable"):
-        body = bodies[index]
+    order = np.argsort(-np.array(ridges), kind="stable")
+    for turn, index in enumerate(order):
+        body, lower = bodies[index], [bodies[later] for later in order[turn + 1 :]]
+        below = shapely.union_all([shapely.Polygon(one.corners) for one in lower])
         cover = [shapely.Polygon(other.corners) for other, ridge in done if ridge >= body.top]
         shown = shapely.Polygon(body.corners).difference(
             shapely.union_all(cover).buffer(FLUSH_M, join_style="mitre")
@@ -42,8 +47,11 @@ def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array) -> list[Vol
                 bounds = np.reshape(region.bounds, (2, 2))
                 reach = FLUSH_M + OVERLAP_M
                 corners = outline.clipped(body.corners, bounds[0] - reach, bounds[1] + reach)
-                pieces.append(replace(body, corners=corners))
-                done.append((pieces[-1], ridges[index]))
+                piece, rest = replace(body, corners=corners), [one for one, _ in done] + lower
+                # The tail of a taller plan must not cut a lower one in two, if it has no walls.
+                if region.difference(below).area > LEAST_PIECE_M2 or shows(piece, rest):
+                    pieces.append(piece)
+                    done.append((piece, ridges[index]))
     return [half for piece in _merged(main, pieces) for half in _halved(main, piece)]
 
 

@@ -30,7 +30,7 @@ from kupol_matcher.remains import Remains, lies_open, read_walls
 from kupol_matcher.roles import name_cells
 from kupol_matcher.symmetry import SYMMETRIC
 from kupol_matcher.templates import match_templates
-from kupol_matcher.volumes import Volume
+from kupol_matcher.volumes import Volume, adds_walls
 
 TEMPLATE_WEIGHT, TURN_WEIGHT = 0.3, 0.1
 """The powers of the templates' posteriors, of the construction and of the altar's side.
@@ -101,7 +101,7 @@ def _reading(remains: Remains, core: Core, match: TemplateMatch) -> Reading:
     back, envelope = -90.0 * core.quarter, remains.walls.envelope
     scene, altar_deg = remains.scene.turned(back), remains.overhead.turned_deg - back
     heights = np.c_[scene.footprint, envelope.filled[envelope.footprint]]
-    pieces = cut_back(core.main, scene.bodies, heights)
+    pieces = cut_back(core.main, scene.bodies, heights, partial(adds_walls, remains.walls, -back))
     pieces = split_lobes(core.main, pieces, turn(remains.walls.points, back))
     main, transept = core.main, np.zeros((0, 2))
     broken = partial(lies_open, envelope, -back)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 
 import numpy as np
 
-from kupol.arrays import Array
+from kupol.arrays import Array, turn
 from kupol.geometry import outline
 from kupol_matcher import proposals
 from kupol_matcher.scoring import LAYER_M, Walls
@@ -133,6 +133,13 @@ def explained_by(walls: Walls, volumes: Sequence[Volume]) -> Array:
         inside = grid.inside(volume.corners, CLAIM_M)
         model[inside] = np.maximum(model[inside], round(volume.top / LAYER_M))
     return model
+
+
+def adds_walls(walls: Walls, degrees: float, volume: Volume, others: Sequence[Volume]) -> bool:
+    """Whether it explains walls that the others leave, when all are turned by so much."""
+    volume, *others = (replace(v, corners=turn(v.corners, degrees)) for v in (volume, *others))
+    explained = walls.profile(volume.corners, explained_by(walls, others))[1]
+    return bool(explained[: round(volume.top / LAYER_M)].sum() > LEAST_GAIN_M2)
 
 
 def _polish(walls: Walls, corners: Array, model: Array) -> Array:

@@ -56,7 +56,8 @@ class Roof:
         facing_deg: the way a ridge or barrel runs, a shed falls, or a conch opens outwards.
         ridge: the ridge of a hip, a domed roof or a conch, as a share of the plan's length.
         lean_to: a hip or a tent whose top lies on the back wall, as half of a whole one.
-        crown: the share of the plan that is left flat on top, under a drum or a tower.
+        crown: the share of the plan that is left flat on top, under a drum or a tower; of
+            a zakomara's bay, the share that is left flat beside its arch.
         crossed: a gable roof with a second one across it, so that each wall has a gable.
         bays: a zakomara roof's arches along and across; a tiered roof's tiers, first.
     """
@@ -146,7 +147,7 @@ def _zakomara(roof: Roof, middle: Array, length: float, width: float) -> tuple[L
         # The second set is a hair lower, so that crossing ridges do not meet in a point.
         barrel = replace(roof, form=_ARCHES[roof.form], crown=0.0, facing_deg=yaw)
         barrel = replace(barrel, rise=roof.rise - 0.01 * bool(lofts))
-        outline = turn(plans.rectangle(run - 0.02, bay - 0.02), yaw)
+        outline = turn(plans.rectangle(run - 0.02, bay * (1 - roof.crown) - 0.02), yaw)
         for offset in (np.arange(bays) + 0.5) * bay - side / 2:
             lofts += roof_lofts(barrel, middle + turn((0, offset), yaw), outline)
     inset = 1 - 1 / np.array(roof.bays) - 0.01
