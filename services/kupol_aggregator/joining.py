@@ -55,7 +55,7 @@ def _seated(part: Part, parts: Sequence[Part]) -> Part:
         carriers = [p for p, depth in zip(below, depths[:, level], strict=True) if depth < 0]
         part = replace(part, parent=max(carriers, key=lambda p: p.top).id)
     if part.kind in ("drum", "base", "bell_tower"):
-        level = max(level, _under_rim(loft, below, z))
+        level = max(level, _under_rim(loft, [p for p in below if p.id == part.parent], z))
     if level == 0 or part.form == "zakomara":
         return part
     levels = np.vstack([np.r_[z[level], loft.levels[0, 1:]], loft.levels])

@@ -67,7 +67,7 @@ class Hypothesis:
 class Beam:
     """Attributes:
     tried: every hypothesis so far, by all its answers.
-    odds: of each question's answers, when it was last put to the best church.
+    odds: of each question's answers, in the best church that it was put to.
     """
 
     draft: Draft
@@ -75,6 +75,7 @@ class Beam:
     sites: list[Site] = field(default_factory=list)
     tried: dict[tuple[tuple[str, str], ...], Hypothesis] = field(default_factory=dict)
     odds: dict[str, dict[str, float]] = field(default_factory=dict)
+    _asked_at: dict[str, float] = field(default_factory=dict, init=False)
 
     @cached_property
     def standing(self) -> Standing:
@@ -96,7 +97,7 @@ class Beam:
             best = self._vary(best, FORM)
             drawn = (piece.at(best.fit.values) for piece in best.sketch.pieces.values())
             if shown := sites_shown(self.draft, witnesses, [*best.sketch.parts.values(), *drawn]):
-                self.sites, self.tried = [*self.sites, *shown], {}
+                self.sites, self.tried, self._asked_at = [*self.sites, *shown], {}, {}
                 best = self._tried(best.sketch.answers, best, "")
             self._vary(best, STOREY)
         return self.leaders[0]
@@ -110,7 +111,8 @@ class Beam:
                 self._vary(leader, STOREY)
             self._vary(self.leaders[0], DETAIL)
         best = self._vary(self.leaders[0], STOREY)
-        self._keep(fit_sizes(best.sketch, self.testimony, best.fit))
+        if self.testimony.witnesses:
+            self._keep(fit_sizes(best.sketch, self.testimony, best.fit))
         return self.leaders[0]
 
     def _vary(self, best: Hypothesis, weight: int, least_weight: int = SUBSTANCE) -> Hypothesis:
@@ -132,7 +134,8 @@ class Beam:
             rivals[question.answer] = base
             best = min(rivals.values(), key=lambda one: one.nats)
             shares = softmax([-one.nats for one in rivals.values()]).tolist()
-            self.odds[key] = dict(zip(rivals, shares, strict=True))
+            if best.nats <= self._asked_at.get(key, math.inf):
+                self.odds[key], self._asked_at[key] = dict(zip(rivals, shares, strict=True)), best.nats
         return best
 
     def _tried(

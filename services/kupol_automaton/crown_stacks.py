@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from kupol.canon.variables import PRESENT
 from kupol.model import shapes
 from kupol.model.naming import role_of, unique_id
 from kupol.model.parts import Part
@@ -13,8 +14,6 @@ from kupol_automaton.crown_parts import Seat, add_tier, add_tier_roof, on_top
 from kupol_automaton.lost_walls import LEVEL_SHARE, break_odds
 from kupol_automaton.sizes import Prior, Size
 from kupol_automaton.sketch import STOREY, Piece, Sketch, upright
-
-PRESENT = "present"
 
 LANTERN = 0.15
 """How often a drum carries a roof and a small lantern under its dome. A model estimate."""

@@ -51,19 +51,12 @@ def fit_sizes(
 ) -> Fit:
     """Start from the sizes that an earlier fit shares with it, and move those of one topic."""
     sizes, values = sketch.sizes, np.array(sketch.sizes.starts, float)
-    fresh = np.ones(len(values), bool)
-    for key, index in sizes.keys.items() if before else ():
-        old = before.sketch.sizes.keys.get(key) if before else None
-        if (
-            before
-            and old is not None
-            and np.isclose(before.sketch.sizes.starts[old], values[index])
-        ):
-            values[index], fresh[index] = before.values[old], False
-    own = np.array([topic in (None, sketch.topics[key]) for key in sizes.keys], bool)
     if not testimony.witnesses:
-        values, nats, outlines = _likeliest(sketch, sizes.terms)
+        values, nats = _likeliest(sketch, sizes.terms)
+        outlines = 0.0
     else:
+        fresh = ~_carried_over(sketch, values, before) if before else np.ones(len(values), bool)
+        own = np.array([topic in (None, sketch.topics[key]) for key in sizes.keys], bool)
         terms = [*sizes.terms, *_at_skyline(sketch, testimony, values)]
         _walk(sketch, terms, values, fresh, Testimony(), FINE_SWEEPS)
         sweeps = FINE_SWEEPS if topic is None else ROUGH_SWEEPS
@@ -72,6 +65,15 @@ def fit_sizes(
     outlines += sum(one.base_nats for one in testimony.witnesses)
     proportions = float(nats.sum()) - stumps + sizes.spread_nats - _at_odds(sketch)
     return Fit(sketch, values, proportions, stumps, outlines)
+
+
+def _carried_over(sketch: Sketch, values: Array, before: Fit) -> Array:
+    """Give the unknowns that mean the same in an earlier fit its values, and say which they are."""
+    earlier, same = before.sketch.sizes, np.zeros(len(values), bool)
+    for key, index in sketch.sizes.keys.items():
+        if key in earlier.keys and np.isclose(earlier.starts[earlier.keys[key]], values[index]):
+            values[index], same[index] = before.values[earlier.keys[key]], True
+    return same
 
 
 def _at_odds(sketch: Sketch) -> float:
@@ -85,7 +87,7 @@ def _at_odds(sketch: Sketch) -> float:
     return float(_likeliest(sketch, terms)[1].sum())
 
 
-def _likeliest(sketch: Sketch, terms: Sequence[Term]) -> tuple[Array, Array, float]:
+def _likeliest(sketch: Sketch, terms: Sequence[Term]) -> tuple[Array, Array]:
     """By some terms alone. Broken walls may have lost much or little, so it starts from both."""
     usual = np.array(sketch.sizes.starts, float)
     low, every = usual.copy(), np.ones(len(usual), bool)
@@ -94,7 +96,7 @@ def _likeliest(sketch: Sketch, terms: Sequence[Term]) -> tuple[Array, Array, flo
     starts = [usual, *([np.maximum(low, usual / 10)] if (low != usual).any() else [])]
     walks = (_walk(sketch, terms, one, every, Testimony(), FINE_SWEEPS) for one in starts)
     trail, nats, _ = min(walks, key=lambda walked: walked[1].sum())
-    return trail[-1], nats, 0.0
+    return trail[-1], nats
 
 
 def draw_sizes(fit: Fit, testimony: Testimony) -> Array:

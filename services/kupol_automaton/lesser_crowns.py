@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from kupol.canon.variables import PRESENT
 from kupol.model.expert import DOMES
 from kupol.model.naming import dome_id, role_of, roof_id
 from kupol.model.parts import Part
 from kupol.model.vocabulary import ABSENT, DOME_PLACES, LESSER_PLACES
 from kupol_automaton import lost_crowns, lost_towers
 from kupol_automaton.crown_parts import Seat, add_cross, on_top, seat_on
-from kupol_automaton.crown_stacks import PRESENT, VANISHED_NATS, finish_crown
+from kupol_automaton.crown_stacks import VANISHED_NATS, finish_crown
 from kupol_automaton.draft import SEEN, Draft
 from kupol_automaton.lost_walls import topic_of
 from kupol_automaton.sizes import Size
@@ -23,7 +24,7 @@ ALONE = 0.05
 SHARED = {"1": {"1": 0.98, "2": 0.02}, "many": {"7": 0.3, "9": 0.5, "13": 0.2}}
 """How the catalogue's counts of domes divide among the canon's. Model estimates."""
 
-FIVE_WIDTH_M, ONE_WIDTH_M, WIDTH_SIGMA = 18.0, 13.0, 0.45
+FIVE_WIDTH_M, ONE_WIDTH_M, WIDTH_SIGMA = 20.0, 14.0, 0.45
 """The usual width of a main space with lesser domes and without, and its logarithm's spread.
 
 Model estimates: the catalogue knows the widths of a few cathedrals only.
@@ -104,6 +105,8 @@ def restore_lesser_domes(sketch: Sketch) -> None:
         )
         along, across = (along if way[0] else across), (across if way[1] else along)
         along, across = (one * float(1 / np.abs(way).max()) for one in (along, across))
+        if along.shares and way.all():
+            sketch.sizes.expect(along, across, SQUARE)
         _finish_stub(sketch, model, draft.deck, (radius, "side_drum_to_main"))
     elif lost:
         model = lost.pop(0)

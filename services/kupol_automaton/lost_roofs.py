@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from kupol.geometry import outline
-from kupol.geometry.roofing import bearing_lofts, roof_over, usual_rise
+from kupol.geometry.roofing import bearing_lofts, roof_over, span_of, usual_rise
 from kupol.model.loft import Loft
 from kupol.model.naming import roof_id
 from kupol.model.parts import Part
@@ -18,6 +19,9 @@ from kupol_automaton.sketch import DETAIL, FORM, Piece, Sketch, upright
 
 RISE_SIGMA = 0.4
 """Of the logarithm of a roof's rise, given its form and span."""
+
+USUAL_SPAN_M, FLATTER = 14.0, 0.5
+"""A wider roof's pitch falls by this power of its span, since its rafters can be only so long."""
 
 CROWN = 0.2
 """The share of a tent's or a dome-shaped roof's plan that is left flat under its drum."""
@@ -49,8 +53,8 @@ def add_roof(sketch: Sketch, walls: Part, twins: str = "") -> Piece:
     suited = {"hip"} if ledge else set(_suited(walls) or odds)
     if walls.box.size[:2].max() > OBLONG * walls.box.size[:2].min():
         suited.discard("tent")
-    odds = {form: share * (1 if form in suited else UNSUITED) for form, share in odds.items()}
-    odds["hip"] += ledge / 2
+    floor = ledge / 2
+    odds = {f: share + floor if f in suited else share * UNSUITED for f, share in odds.items()}
     key = roof_id(twins) if twins and name not in draft.settings else name
     form = sketch.choose(key, odds, FORM if deck else DETAIL)
     if deck:
@@ -83,7 +87,7 @@ def _suited(walls: Part) -> tuple[str, ...]:
     if walls.form in ("portico", "cross"):
         return ("gable",) if walls.form == "portico" else ("gable", "hip", "tent", "domed")
     boxy = outline.fullness(bearing_lofts(walls)[0].outline) > BOXY
-    return () if walls.form == "rectangle" or (walls.kind == "narthex" and boxy) else _CENTRED[:3]
+    return () if boxy and (walls.form == "rectangle" or walls.kind == "narthex") else _CENTRED[:3]
 
 
 def _unit_roof(
@@ -109,4 +113,17 @@ def _unit_roof(
     if form in _CENTRED[1:] and walls.kind in ("main_space", "base", "bell_tower"):
         roof = replace(roof, crown=CROWN)
     roof = replace(roof, facing_deg=roof.facing_deg + 90 * across)
-    return roof_over(walls, roof), usual_rise(walls, roof)
+    span, free = span_of(walls, roof), _free_span(sketch, walls)
+    flatter = min(USUAL_SPAN_M / min(span, free), 1) ** FLATTER * min(free / span, 1)
+    return roof_over(walls, roof), usual_rise(walls, roof) * flatter
+
+
+def _free_span(sketch: Sketch, walls: Part) -> float:
+    """The span that a roof has to cover. A gallery's leans on the volume that it runs round."""
+    plan = own = shapely.Polygon(walls.lofts[0].plan())
+    for other in sketch.draft.walled():
+        theirs = shapely.Polygon(other.lofts[0].plan())
+        if other.kind == "main_space" and walls.kind == "annex" and theirs.contains(own.centroid):
+            plan = own.difference(theirs)
+    widest = 2 * shapely.maximum_inscribed_circle(plan).length if plan.area else 0
+    return np.inf if plan is own else max(2 * widest, 1)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from kupol.canon.variables import PRESENT
 from kupol.model.naming import unique_id
 from kupol.model.parts import Part
 from kupol.model.vocabulary import ABSENT
 from kupol_automaton.crown_parts import Seat, seat_on
 from kupol_automaton.crown_stacks import (
-    PRESENT,
     VANISHED_NATS,
     add_storey,
     finish_crown,

@@ -35,16 +35,16 @@ CARRIED = 0.25
 
 
 def restore_walls(sketch: Sketch) -> None:
-    """Find every volume's eave, the main space's first."""
+    """Find every volume's eave, the main space's and the middle apse's first."""
     draft = sketch.draft
-    for walls in draft.walled():
+    for walls in sorted(draft.walled(), key=lambda one: one.id not in ("main_space", "apse")):
         walls, sketch.topic = sketch.parts[walls.id], topic_of(draft, walls)
         if roof_id(walls.id) not in draft.cells:
             sketch.eaves[walls.id] = _buttress(sketch, walls)
         elif draft.roof_of(walls) or not walls.broken or carries_stage(draft, walls):
             sketch.parts[walls.id] = replace(walls, broken=False)
             sketch.eaves[walls.id] = Size(walls.top)
-            if walls.id in ("main_space", "apse", "narthex"):
+            if walls.id in ("main_space", "narthex") or walls.kind == "apse":
                 sketch.sizes.expect(walls.top, *_usual_eave(sketch, walls)[:2])
         else:
             sketch.eaves[walls.id] = _as_twin(sketch, walls) or _raised(sketch, walls)
@@ -108,6 +108,9 @@ def _raised(sketch: Sketch, walls: Part) -> Size:
     top, level = tops[walls.id]
     under, prior, source = _usual_eave(sketch, walls)
     eave = sketch.size(walls.id, "eave_height_m", under, prior, twins=draft.cells[walls.id].twins)
+    if walls.id in ("main_space", "apse", "narthex"):
+        room = "main_eave_m" if walls.kind == "main_space" else "low_eave_m"
+        sketch.sizes.expect(eave, 1, sketch.ratio(room))
     covered = draft.vaulted(walls) or draft.roofed_share(walls) > CARRIED
     odds = break_odds(level, covered and top > STUMP_M)
     sketch.stump(walls.id, "eave_height_m", eave, top, odds)
@@ -132,6 +135,9 @@ def _usual_eave(sketch: Sketch, walls: Part) -> tuple[Size | float, Prior, str]:
     if walls.kind == "bell_tower":
         width = float(walls.box.size[:2].mean())
         return width, sketch.ratio("tower_eave_to_width"), "follows from a tower's usual height"
+    if walls.kind == "apse" and walls.id != "apse" and "apse" in sketch.eaves:
+        source = "follows from that of the middle apse"
+        return sketch.eaves["apse"], sketch.ratio("side_apse_eave_to_apse"), source
     if walls.kind == "base":
         return main, sketch.ratio("step_eave_to_main"), source
     if walls.kind == "portal" and (bay := sketch.draft.bay) is not None:

@@ -16,7 +16,7 @@ from kupol.model.parts import Measure, Part
 from kupol.model.shapes import SINK_M
 from kupol.model.vocabulary import FREE, LESSER_PLACES
 from kupol_automaton import overrides
-from kupol_automaton.draft import SEEN, Draft
+from kupol_automaton.draft import SEEN, SEEN_POINTS, Draft
 from kupol_automaton.lost_roofs import CROWN
 from kupol_automaton.lost_volumes import place_main_space
 from kupol_automaton.priors import Priors
@@ -94,7 +94,9 @@ def _reopen_roofs(draft: Draft) -> None:
         # The haunches of a fallen vault can be fitted as a roof, but they cover nothing.
         covers = roof.points and draft.roofed_share(walls) > SEEN / 2
         lost = draft.vaulted(walls) or (draft.cells[walls.id].cover == "open" and not covers)
-        if lost and not told:
+        # The top of a thick stump can pass for the roof of a small apse.
+        stump = draft.cells[walls.id].broken and 0 < roof.points < 2 * SEEN_POINTS
+        if (lost or (stump and draft.ruined)) and not told:
             del draft.parts[roof.id]
             draft.parts[walls.id] = replace(walls, broken=True)
         elif draft.ruined and (walls.form, roof.form) == ("portico", "flat"):

@@ -11,6 +11,7 @@ import shapely
 from kupol.arrays import Array
 from kupol.geometry.distance import nearest_parts
 from kupol.model.parts import Part
+from kupol.model.vocabulary import FREE
 from kupol_automaton.draft import Draft
 from kupol_automaton.fitting import Fit
 from kupol_automaton.remains import RIM_M
@@ -30,6 +31,9 @@ PART_NATS, SIZE_NATS = 0.5, 1.0
 """Fischer's length: for each part that the scan had to supply, and each size that a photograph
 had to. An outline narrows a size that it shows eightfold, and shows about half of them."""
 
+CORNER_NATS = float(np.log(WITNESSES))
+"""And for each corner of a plan outside the canon, beyond the three that would fix a known one."""
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -38,7 +42,7 @@ class Standing:
     fit: float
     overflow: float
     contradiction: float
-    parts: int
+    length: float
 
 
 def score(fit: Fit, standing: Standing) -> dict[str, float]:
@@ -51,7 +55,7 @@ def score(fit: Fit, standing: Standing) -> dict[str, float]:
         "loss": fit.stumps + sketch.loss_nats,
         "inside": layout.inside_nats,
         "prior": layout.prior_nats + sketch.choice_nats + fit.proportions,
-        "length": PART_NATS * standing.parts + SIZE_NATS * witnessed,
+        "length": standing.length + SIZE_NATS * witnessed,
         "testimony": fit.outlines,
     }
 
@@ -59,12 +63,13 @@ def score(fit: Fit, standing: Standing) -> dict[str, float]:
 def judge(draft: Draft) -> Standing:
     parts, remains = list(draft.parts.values()), draft.remains
     gaps = nearest_parts(parts, remains.points)[1]
+    free = [len(one.lofts[0].outline) - 3 for one in draft.walled() if one.form == FREE]
     near, outside = misfits(gaps, remains.cloud.noise_m)
     return Standing(
         fit=WITNESSES * float(near.mean()),
         overflow=WITNESSES * float(outside.mean()),
         contradiction=WITNESSES * _without_stump(draft, list(draft.walled())),
-        parts=len(parts),
+        length=PART_NATS * len(parts) + CORNER_NATS * sum(free),
     )
 
 

@@ -48,7 +48,8 @@ def trusted(profile: Profile, reach: float) -> Profile:
 def dome_start(profile: Profile) -> int | None:
     """The lowest layer of the topmost dome and of the neck or drum that shows where it ends."""
     z, radius = profile.z, ndimage.median_filter(profile.radius, 3, mode="nearest")
-    widest = len(z) - 1
+    # The arms of a cross are as wide as a small dome, but do not go round the axis.
+    radius, widest = radius * (ndimage.maximum_filter1d(profile.cover, 3) > 1 / 4), len(z) - 1
     for at in range(len(z) - 1, -1, -1):
         if radius[at] > radius[widest]:
             widest = at

@@ -216,7 +216,7 @@ def _against_neighbours(request: Request, points: Array, normals: Array) -> Cell
     cell, corners = request.cell, request.cell.outline
     for other in (shapely.Polygon(plan) for plan, top in _rivals(request) if top > cell.box.top - 1):
         own = shapely.Polygon(corners)
-        if cell.kind == "main_space" or not 0 < own.distance(other) < DEEPEST_M:
+        if cell.kind == "main_space" or not 1e-3 < own.distance(other) < DEEPEST_M:
             continue
         near, far = shapely.get_coordinates(shapely.shortest_line(own, other))
         way = (far - near) / np.hypot(*(far - near))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 import shapely
 
 from kupol.arrays import Array
 from kupol.geometry import outline
+from kupol_matcher.scoring import LAYER_M
 from kupol_matcher.volumes import Volume
 
 FLUSH_M = 0.45
@@ -90,23 +90,35 @@ def _narrow_end(main: Volume, bodies: Sequence[Volume], cells: Array) -> Volume 
 
 
 def _merged(main: Volume, pieces: list[Volume]) -> list[Volume]:
-    """Join pieces of one height that together make one convex plan, as a refectory's aisles do."""
-    for a, b in combinations(pieces, 2):
-        if abs(a.top - b.top) > 0.6 or min(a.center[0], b.center[0]) > main.center[0]:
+    """A strip on the axis and the aisles of its height beside it are one refectory."""
+    west = [one for one in pieces if one.grounded and one.center[0] < main.corners[:, 0].min()]
+    whole = shapely.union_all([shapely.Polygon(one.corners) for one in (main, *pieces)]).buffer(FLUSH_M)
+
+    def reach(one: Volume) -> float:
+        return float(np.abs(one.corners[:, 1] - main.center[1]).max())
+
+    for strip in (one for one in west if abs(one.center[1] - main.center[1]) < one.size[1] / 2):
+        low, high = strip.corners.min(0), strip.corners.max(0)
+        aisles = [
+            one
+            for one in west
+            if abs(one.top - strip.top) < LAYER_M * (1.5 + one.broken)
+            and low[0] < one.center[0] < high[0]
+            and not low[1] < one.center[1] < high[1]
+            and (one.size[0] > strip.size[0] - ARM_M or reach(one) < main.size[1] / 2 + ARM_M)
+        ]
+        if not aisles:
             continue
-        group = [p for p in pieces if abs(p.top - a.top) <= 0.6 and _abreast(p, a)]
-        for members in ([a, b], group) if _abreast(a, b) else ():
-            union = shapely.union_all([shapely.Polygon(p.corners) for p in members])
-            if isinstance(union, shapely.Polygon) and union.convex_hull.area < 1.03 * union.area:
-                whole = replace(
-                    max(members, key=lambda p: p.size.prod()), corners=outline.corners_of(union)
-                )
-                return _merged(main, [whole, *(p for p in pieces if p not in members)])
+        corners = np.vstack([one.corners for one in aisles])
+        start = corners[:, 0].min()
+        tail = start > low[0] + 2 * ARM_M
+        own = outline.clipped(strip.corners, np.r_[start if tail else low[0], low[1]], high)
+        room = outline.hull(np.vstack([own, corners, corners * (0, 1) + (high[0], 0)]))
+        if shapely.Polygon(room).difference(whole).area < outline.area(room) / 30:
+            end = outline.clipped(strip.corners, low, np.r_[start + OVERLAP_M, high[1]])
+            rest = [one for one in pieces if one not in (strip, *aisles)]
+            return [replace(strip, corners=one) for one in (room, end)[: 1 + tail]] + rest
     return pieces
-
-
-def _abreast(a: Volume, b: Volume) -> bool:
-    return bool(abs(a.center[0] - b.center[0]) < 0.25 * max(a.size[0], b.size[0]))
 
 
 def crossed(

@@ -49,8 +49,9 @@ STATED = {
     "longer_west": 2,
     "long_east": -1,
     "porch_east": -1,
-    # A church is symmetric about its altar's axis, on which the main space lies.
+    # A church is symmetric about its altar's axis, longer along it, and has the main space on it.
     "symmetry": 8,
+    "lengthwise": 2,
     "off_axis": -1,
 }
 """Nats for one unit of each cue, as reasoned: 1 for a hint, and 3 for a sign that seldom fails."""
@@ -67,6 +68,7 @@ def cues_of(scene: Scene, main: Volume, body: Volume) -> dict[str, float]:
     cues = _bulk(scene, main, body) | _carried(scene, main) | _ends(scene, main)
     own, boxed = shapely.Polygon(main.corners), shapely.Polygon(scene.boxed)
     cues["boxed"] = own.intersection(boxed).area / own.union(boxed).area
+    cues["lengthwise"] = np.log(np.divide(*outline.extent(scene.footprint)))
     return {name: float(value) for name, value in cues.items()}
 
 

@@ -164,7 +164,9 @@ def _squared(walls: Walls, volume: Volume) -> Volume:
     center = volume.center + way * (side - depth) / 2
     square = outline.between(center - side / 2, center + side / 2)
     added = envelope.grid.inside(square, -0.4) & ~envelope.grid.inside(volume.corners, 0.4)
-    if not added.any() or np.mean(envelope.ceiling[added] > volume.top - 1) < 0.6:
+    if not (added.any() and envelope.footprint[added].all()):
+        return volume
+    if np.mean(envelope.ceiling[added] > volume.top - 1) < 0.6:
         return volume
     if (
         np.mean(envelope.top[added] > volume.top - 1) > 0.4

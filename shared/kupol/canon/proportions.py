@@ -146,6 +146,10 @@ PROPORTIONS = {
     ),
     "narthex_eave_to_main": Proportion("narthex_eave_height_m", "eave_height_m", 0.52, 0.25, {}),
     "tower_height_to_main": Proportion("tower_height_m", "height_m", 1.08, 0.2, {}),
+    # Rooms are built for people, so their heights vary less than their plans do.
+    "main_eave_m": _estimate(12, 0.6),
+    "low_eave_m": _estimate(6.5, 0.5),
+    "side_apse_eave_to_apse": _estimate(0.95, 0.15),
     "bay_to_width": _estimate(0.35, 0.25),
     # A drum's wall stands on the arches between the piers.
     "drum_radius_to_bay": _estimate(0.5, 0.15),
@@ -160,7 +164,7 @@ PROPORTIONS = {
     "tier_radius_to_width": _estimate(0.23, 0.35),
     "lantern_to_tier": _estimate(0.26, 0.45),
     "tower_radius_to_width": _estimate(0.25, 0.3),
-    "tower_eave_to_width": _estimate(1.4, 0.45),
+    "tower_eave_to_width": _estimate(1.2, 0.55),
     "tower_height_to_width": _estimate(4.0, 0.25),
     "belfry_to_stage": _estimate(0.82, 0.18),
     "belfry_height_to_radius": _estimate(2.0, 0.35),
