@@ -19,8 +19,15 @@ from kupol_automaton.sizes import Size
 from kupol_automaton.sketch import Piece, Sketch
 from kupol_automaton.witness import MISFIT_M, Witness
 
-UNFORESEEN = 0.2
-"""The chance that the score says nothing of a lost form, since its givens are inferred too."""
+UNFORESEEN = {"roof": 0.25, "base": 0.25, "bell_tower": 0.25, "": 0.1}
+"""The chance that the score says nothing of a lost form, since its givens are inferred too. The
+forms of a crown depend least on those."""
+
+MISREAD = 0.27
+"""The chance that a volume is misread in a way that no rival covers, where all its church lies open.
+
+This and `UNFORESEEN` were set on `benchmarks/ruins.py`, seeds 600 to 619, and checked on others.
+"""
 
 PLACED_M = 1.0
 """A lost part counts as having existed if it stood within this of where the model has it."""
@@ -57,7 +64,18 @@ def build(beam: Beam, hypothesis: Hypothesis) -> dict[str, Part]:
         if name in sketch.draft.settings and not piece.stands:
             evidence += " Its form was set by the expert."
         parts[name] = replace(part, measures=part.measures | measures, evidence=evidence)
-    return {name: parts.get(name) or sketch.parts[name] for name in _in_order(sketch)}
+    whole = (parts.get(name) or sketch.parts[name] for name in _in_order(sketch))
+    return {part.id: _doubted(part, sketch, bool(shown.get(part.id))) for part in whole}
+
+
+def _doubted(part: Part, sketch: Sketch, shown: bool) -> Part:
+    """In a ruin, a volume may be a piece of another, and all that rests on it be as wrong."""
+    draft = sketch.draft
+    said = any(key.partition(".")[0] == part.id for key in draft.settings)
+    standing = part.id not in sketch.pieces and part.kind in ("drum", "dome", "cross")
+    if shown or said or standing or part.id == "main_space" or not draft.ruined:
+        return part
+    return replace(part, presence=part.presence * (1 - MISREAD * draft.remains.overhead.open_share))
 
 
 def _in_order(sketch: Sketch) -> list[str]:
@@ -90,8 +108,9 @@ def _with_odds(part: Part, piece: Piece, beam: Beam, sketch: Sketch) -> Part:
         return replace(part, probability=1.0, alternatives=())
     forms, shares = FORMS[part.kind], odds(piece.question)
     total = sum(shares.get(form, 0) for form in forms) or 1.0
-    even = UNFORESEEN / len(forms)
-    return with_odds(part, {f: (1 - UNFORESEEN) * shares.get(f, 0) / total + even for f in forms})
+    doubt = UNFORESEEN.get(part.kind, UNFORESEEN[""])
+    even = doubt / len(forms)
+    return with_odds(part, {f: (1 - doubt) * shares.get(f, 0) / total + even for f in forms})
 
 
 def _in_place(piece: Piece, draws: Array, beam: Beam) -> float:

@@ -24,9 +24,6 @@ from kupol_automaton.priors import Priors
 STYLE_DIFFERS = 0.1
 """The chance that a lesser dome has another form than the main one."""
 
-EDGE_ONLY = 0.8
-"""How much less sure a roof is that was told from its wall tops alone."""
-
 NEARBY_M, STOREY_M = 3.0, 3.0
 MOST_CELLS = 400
 
@@ -96,8 +93,6 @@ def advance(
             if cell.kind == "dome" and cell.id != "main_dome" and "main_dome" in shown:
                 twins = [ranking.pooled(twins), ranking.pooled([shown["main_dome"]], STYLE_DIFFERS)]
             part = ranking.choose(answer, request.forms, twins)
-            if not part.points:
-                part = replace(part, probability=EDGE_ONLY * part.probability)
             part = _as_set(part, answer, options, warnings)
             if cell.kind == "roof" and part.points and _is_far_above(part, cells[cell.parent]):
                 walls, eave = cells[cell.parent], part.value("eave_height_m")

@@ -33,6 +33,9 @@ def open_cells(cloud: Cloud, growth: Growth, parts: Sequence[Part]) -> list[Cell
     thinned = cloud.take(one_per_voxel(cloud.points, VOXEL_M))
     stray = thinned.take(nearest_parts(parts, thinned.points)[1] > OUTSIDE_M)
     cells: list[Cell] = []
+    # A crown's cell in which nothing was found gives up its name.
+    barren = {c.id for c in growth.cells if c.kind == "dome" and c.state == "dropped"}
+    barren -= {cell.parent for cell in growth.cells}
     for group in _groups(stray.points)[: MOST_NEW * (len(parts) < MOST_PARTS)]:
         points, normals = stray.points[group], stray.normals[group]
         corners = outline.hull(points, 0.2)
@@ -42,12 +45,13 @@ def open_cells(cloud: Cloud, growth: Growth, parts: Sequence[Part]) -> list[Cell
         known = [*growth.cells, *cells]
         if any(_same(box, cell) for cell in known):
             continue
-        taken = {cell.id for cell in known}
+        taken = {cell.id for cell in known} - barren
         if stray.heights[group].min() < 1.0 and upright.mean() > 0.4:
             top = float(np.quantile(points[upright, 2], 0.97))
             cells += _volume(outline.hull(points[upright], 0.2), top, growth, taken)
         elif box.size[:2].max() < 1.4 * box.size[:2].min() and box.size[2] > 0.6 * box.size[0]:
             cells.append(_crown(box, growth, taken))
+            barren.discard(cells[-1].id)
     return cells
 
 

@@ -18,6 +18,9 @@ TEMPER = 0.6
 SLIP = 0.015
 """The chance that a recognizer is wrong however sure it is, as when its cell was misplaced."""
 
+UNSEEN_SLIP = 0.45
+"""And so much more for a roof, times the share that was not seen: its edges fit many forms."""
+
 TWINS_DIFFER = 0.03
 """The chance that parts which ought to be identical are not."""
 
@@ -47,8 +50,12 @@ def choose(
         for form, likelihood in likelihoods(answer).items()
     }
     total = sum(posterior.values())
+    lead = answer.candidates[0].part
+    slip = SLIP + UNSEEN_SLIP * (1 - lead.scanned_share) * (
+        lead.kind == "roof" and not lead.profile.size
+    )
     shares = {
-        form: (1 - SLIP) * posterior.get(form, 0.0) / total + SLIP * priors.get(form, 0.0)
+        form: (1 - slip) * posterior.get(form, 0.0) / total + slip * priors.get(form, 0.0)
         for form in {**posterior, **priors}
     }
     best = max(answer.candidates, key=lambda candidate: shares[candidate.part.form]).part

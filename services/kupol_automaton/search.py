@@ -62,7 +62,8 @@ def _reviewed(growth: Growth, cloud: Cloud, options: ChurchOptions) -> Growth:
     growth = pruned(growth, sample, cloud.noise_m, named)
     cells = open_cells(facing, growth, growth.parts) if growth.rounds < MOST_ROUNDS else []
     rounds = growth.rounds + 1 if cells else MOST_ROUNDS + 1
-    return replace(growth, cells=(*growth.cells, *cells), rounds=rounds)
+    by_id = {cell.id: cell for cell in (*growth.cells, *cells)}
+    return replace(growth, cells=tuple(by_id.values()), rounds=rounds)
 
 
 def _key(request: Request) -> bytes:

@@ -214,7 +214,9 @@ def _loft(corners: Array, yaw: float, top: float, lean: Array) -> Loft:
 def _against_neighbours(request: Request, points: Array, normals: Array) -> Cell:
     """The cell drawn out to each volume that it nearly meets, unless a wall faces the gap."""
     cell, corners = request.cell, request.cell.outline
-    for other in (shapely.Polygon(plan) for plan, top in _rivals(request) if top > cell.box.top - 1):
+    for other in (
+        shapely.Polygon(plan) for plan, top in _rivals(request) if top > cell.box.top - 1
+    ):
         own = shapely.Polygon(corners)
         if cell.kind == "main_space" or not 1e-3 < own.distance(other) < DEEPEST_M:
             continue
@@ -222,7 +224,10 @@ def _against_neighbours(request: Request, points: Array, normals: Array) -> Cell
         way = (far - near) / np.hypot(*(far - near))
         faced = (normals[:, :2] @ way > 0.9) & (np.abs((points[:, :2] - near) @ way) < START_M)
         drawn = corners + far - near + START_M * way
-        if faced.sum() <= len(faced) / 50 and shapely.Polygon(drawn).intersection(other).area > START_M:
+        if (
+            faced.sum() <= len(faced) / 50
+            and shapely.Polygon(drawn).intersection(other).area > START_M
+        ):
             corners = outline.hull(np.vstack([corners, drawn]), JOINT_M)
     return replace(cell, outline=corners)
 
@@ -230,7 +235,9 @@ def _against_neighbours(request: Request, points: Array, normals: Array) -> Cell
 def _rivals(request: Request) -> list[tuple[Array, float]]:
     """The plans and the heights of the other volumes."""
     cells = [(other.outline, other.box.top) for other in request.others if _walled(other)]
-    return cells + [(p.lofts[0].plan(), p.top) for p in request.neighbours if p.kind in WALLED_KINDS]
+    return cells + [
+        (p.lofts[0].plan(), p.top) for p in request.neighbours if p.kind in WALLED_KINDS
+    ]
 
 
 def _shown(plan: Sequence[Array], request: Request) -> Array:

@@ -92,7 +92,9 @@ def _narrow_end(main: Volume, bodies: Sequence[Volume], cells: Array) -> Volume 
 def _merged(main: Volume, pieces: list[Volume]) -> list[Volume]:
     """A strip on the axis and the aisles of its height beside it are one refectory."""
     west = [one for one in pieces if one.grounded and one.center[0] < main.corners[:, 0].min()]
-    whole = shapely.union_all([shapely.Polygon(one.corners) for one in (main, *pieces)]).buffer(FLUSH_M)
+    whole = shapely.union_all([shapely.Polygon(one.corners) for one in (main, *pieces)]).buffer(
+        FLUSH_M
+    )
 
     def reach(one: Volume) -> float:
         return float(np.abs(one.corners[:, 1] - main.center[1]).max())

@@ -44,6 +44,7 @@ STATED = {
     "apses": 2,
     "ends": 3,
     "chancel": 1,
+    "blind_east": -2,
     "round_west": -2,
     "tower_east": -3,
     "longer_west": 2,
@@ -158,6 +159,7 @@ def _ends(scene: Scene, main: Volume) -> dict[str, float]:
         "apse": any(not b.porous and is_rounded(b.corners, max(face, x)) for b in fronts),
         "apses": len(lobes) > 1,
         "chancel": any(b.boxy and not porch(b) and b.top < main.top for b in fronts),
+        "blind_east": last < face + 1,
         "ends": np.clip(ahead - behind - abs(left - right), -1, 1),
         "round_west": any(is_rounded(outline.hull(-b.corners), -back) for b in backs),
         "tower_east": any(

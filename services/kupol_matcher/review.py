@@ -68,7 +68,9 @@ def _described(walls: Walls, volume: Volume, model: Array) -> Volume | None:
     alone = _walled(walls, corners)[:layers]
     walled = float(alone[first:].max())
     flush = outline.fullness(corners) > 0.99 and np.median(alone[: max(first, 1)]) > FLUSH_SHARE
-    foot = 0.0 if flush and walled > 0.7 else first * LAYER_M
+    # What stands out over the ground has walls down to it.
+    alone_m2 = np.sum(model[walls.envelope.grid.inside(corners)] == 0) * walls.envelope.grid.cell**2
+    foot = 0.0 if (flush and walled > 0.7) or alone_m2 > LEAST_ROOM_M2 / 2 else first * LAYER_M
     return Volume(corners, volume.top, foot, porous, walled)
 
 

@@ -106,7 +106,8 @@ def _tower(
             and far
             and last
             and _on_axis(main, piece)
-            and piece.size[1] < 0.85 * main.size[1]
+            and piece.size[1]
+            < 0.85 * max(one.size[1] for one in scene.bodies if _on_axis(main, one))
         )
 
     found = [piece for piece in pieces if towers_up(piece)]

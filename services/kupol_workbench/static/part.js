@@ -84,7 +84,7 @@ export function partDetails(session, part) {
     h("p.status", {}, statusSwatch(data, part.status), `${term(part.status)}: ${term(data.meanings[part.status]).toLowerCase()}`, rival > 0 && ` (${rivalLabel(result, rival)})`),
     english("p.evidence", part.evidence),
     facts([
-      [t("Existed"), part.presence !== null && part.presence < 0.995 && percent(part.presence)],
+      [t("Existed as such"), part.presence !== null && part.presence < 0.995 && percent(part.presence)],
       [t("Near the scan"), part.scanned_share !== null && t("{share} of its outside", { share: `${Math.round(100 * part.scanned_share)}%` })],
       [t("Fit"), part.residual_m !== null && t("{size} cm RMS", { size: number(100 * part.residual_m, 1) })],
     ]),

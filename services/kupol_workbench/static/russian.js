@@ -86,7 +86,7 @@ export const RUSSIAN = {
   "Points on the model": "Точек на модели", "Lost volume": "Утраченный объём", "about {volume} m³": "около {volume} м³",
   "Assumed": "Принято", "Own weight": "Собственный вес", "Largest deflection": "Наибольший прогиб",
   "Form": "Форма", "Sizes": "Размеры", "Role": "Назначение", "{low} to {high}": "от {low} до {high}",
-  "Existed": "Существовала", "Finding the camera…": "Поиск положения камеры…", "The scan, thinned": "Прореженный скан", "These ties leave the camera loose. Add some farther apart, higher up, and on a wall that runs away from you.": "По этим точкам камера определяется неточно. Добавьте точки дальше друг от друга, выше и на стене, уходящей вглубь.",
+  "Existed as such": "Существовала как такая часть", "Finding the camera…": "Поиск положения камеры…", "The scan, thinned": "Прореженный скан", "These ties leave the camera loose. Add some farther apart, higher up, and on a wall that runs away from you.": "По этим точкам камера определяется неточно. Добавьте точки дальше друг от друга, выше и на стене, уходящей вглубь.",
   "Near the scan": "У точек скана", "{share} of its outside": "{share} поверхности", "Fit": "Невязка", "{size} cm RMS": "{size} см, СКО",
   "Source of your correction": "Источник правки", "An archive file, a book, a photograph…": "Архивное дело, книга, фотография…",
   "It never existed": "Этой части не было",

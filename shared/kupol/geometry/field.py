@@ -84,5 +84,13 @@ class Overhead:
     @cached_property
     def lost_share(self) -> float:
         """The share of the building's plan over which the scan shows the roof to be gone."""
-        states = self.cover.states[self.cover.states != OUTSIDE]
-        return float(np.isin(states, (BARE, OPEN)).sum() / max(len(states), 1))
+        return self._share(BARE) + self.open_share
+
+    @cached_property
+    def open_share(self) -> float:
+        """And that over which it shows the vault to be gone too."""
+        return self._share(OPEN)
+
+    def _share(self, state: int) -> float:
+        states = self.cover.states
+        return float((states == state).sum() / max((states != OUTSIDE).sum(), 1))

@@ -28,7 +28,7 @@ VAULT_SURFACE = 1.4
 """A vault's surface over its plan: 1.57 for a half-round barrel, and less for a flatter one."""
 
 SURE = 0.95
-"""A part whose presence is lower may need no rebuilding at all."""
+"""An inferred part whose presence is lower may need no rebuilding at all."""
 
 _HEIGHTS = ("eave_height_m", "top_height_m")
 
@@ -89,7 +89,11 @@ def quantities_of(masonry: Masonry, blocks: Sequence[Block]) -> list[Quantities]
 
 
 def _if_present(amount: Amount, part: Part) -> Amount:
-    return amount if part.presence >= SURE else Amount(amount.value, 0.0, amount.high)
+    return (
+        amount
+        if part.presence >= SURE or part.status != "inferred"
+        else Amount(amount.value, 0.0, amount.high)
+    )
 
 
 def _top_range(part: Part) -> tuple[float, float]:

@@ -62,7 +62,7 @@ def _part_data(part: Part, with_lofts: bool) -> dict[str, Any]:
         ("Otherwise", ", ".join(
             f"{title(other.form)}\u00a0{percent(other.probability)}" for other in part.alternatives
         )),
-        ("Existed", f"{percent(part.presence)} likely" if part.presence < 0.995 else ""),
+        ("Existed as such", f"{percent(part.presence)} likely" if part.presence < 0.995 else ""),
         ("Inside", {"light": "Open to the room", "blind": "Blind"}.get(part.lighting, "")),
         ("Scanned", f"{part.scanned_share:.0%} of its outside"),
         ("Fit", "" if part.residual_m is None else f"{100 * part.residual_m:.1f} cm RMS"),
