@@ -24,7 +24,7 @@ UNFORESEEN = {"roof": 0.25, "base": 0.25, "bell_tower": 0.25, "": 0.1}
 forms of a crown depend least on those."""
 
 MISREAD = 0.27
-"""The chance that a volume is misread in a way that no rival covers, where all its church lies open.
+"""The chance that a volume is misread in a way that no rival covers, if all the church is open.
 
 This and `UNFORESEEN` were set on `benchmarks/ruins.py`, seeds 600 to 619, and checked on others.
 """

@@ -52,7 +52,7 @@ def grow(
 
 
 def _reviewed(growth: Growth, cloud: Cloud, options: ChurchOptions) -> Growth:
-    """Once no cell is pending, drop what does not pay, and open cells where masonry is left over."""
+    """Once no cell is pending, drop what does not pay, and open cells for what is left over."""
     pending = any(cell.state == "pending" for cell in growth.cells)
     if pending or growth.rounds > MOST_ROUNDS or not (growth.parts and growth.layout.enclosed):
         return growth

@@ -73,7 +73,7 @@ def _carried_on(block: Block, gains: Array) -> Block:
     """To the ground, to the top and, if it is a band, to the ends, where nothing denies that."""
 
     def reach(span: slice, totals: Array) -> slice:
-        start = span.start * (totals[: span.start].sum() < 0)
+        start = span.start if totals[: span.start].sum() < 0 else 0
         return slice(start, span.stop if totals[span.stop :].sum() < 0 else len(totals))
 
     strips, courses = block[:2]

@@ -24,7 +24,8 @@ def fit_free_roof(corners: Array, points: Array, upness: Array) -> tuple[Loft, A
     """The roof over a plan, the points' distances from it, and the number of its parameters."""
     center, size = outline.middle(corners), outline.extent(corners)
     shares = (points[:, :2] - center) / size
-    z = np.linspace(*np.quantile(points[:, 2], (0.01, 0.98)), CONTOURS + 1)
+    lowest, highest = np.quantile(points[:, 2], (0.01, 0.98))
+    z = np.linspace(lowest, highest, CONTOURS + 1)
     rise = z[-1] - z[0]
     above = (shares[points[:, 2] >= level - rise / (8 * CONTOURS)] for level in z[1:])
     bounds = np.array([np.quantile(own, (0.005, 0.995), axis=0) for own in above])

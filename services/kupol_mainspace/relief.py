@@ -109,7 +109,8 @@ def _ringed(loft: Loft, face: Face) -> Iterator[Loft]:
         return
     along, perimeter = outline.along(plan, face.points[on])
     depths = face.mapped(along, face.points[on, 2], gaps[on], int(perimeter) + 1)
-    medians = np.ma.median(np.ma.masked_invalid(depths), axis=0).filled(np.nan)
+    seen, medians = np.isfinite(depths).any(0), np.full(depths.shape[1], np.nan)
+    medians[seen] = np.nanmedian(depths[:, seen], axis=0)
     plane, blocks = describe(medians[None], np.isfinite(depths).sum(0).mean() * COURSE_M)
     yield _planned(loft, outline.grown(plan, plane)) if plane else loft
     for block in blocks:
@@ -150,9 +151,10 @@ def _sided(loft: Loft, face: Face) -> Iterator[Loft]:
     found = [_side(start, end, face) for start, end in ends]
     shape = shapely.Polygon(plan)
     for (start, end), (plane, _) in zip(ends, found, strict=True):
-        if plane:
-            strip = shapely.Polygon(_slab(start, end, (0, 0), sorted((plane, 0))))
-            shape = shape.union(strip) if plane > 0 else _behind(shape, start, end, plane)
+        if plane > 0:
+            shape = shape.union(shapely.Polygon(_slab(start, end, (0, 0), (0, plane))))
+        elif plane < 0:
+            shape = _behind(shape, start, end, plane)
     moved = any(plane for plane, _ in found) and outline.area(plan) < 2 * shape.area
     yield _planned(loft, outline.hull(outline.corners_of(shape), STEP_M / 100)) if moved else loft
     for _, blocks in found:

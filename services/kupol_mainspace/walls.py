@@ -77,10 +77,6 @@ def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
             best[family.form] = Candidate(_part(request, family, fitted, lean, len(points)), log)
 
     leader = max(best.values(), key=lambda candidate: candidate.log_likelihood)
-    host, plan = _host(request), shapely.Polygon(leader.part.lofts[0].plan())
-    thin = cell.kind == "annex" and cell.box.size[:2].min() < 2
-    if thin and host is not None and host.buffer(0.25, join_style="mitre").contains(plan):
-        return []  # only a piece of its host's own wall
     if not lean.any() and leader.part.form not in LOBED:
         best[leader.part.form] = replace(leader, part=with_relief(leader.part, cloud, request))
     if leader.part.form in ("octagon", FREE) and "rectangle" in best and not lean.any():

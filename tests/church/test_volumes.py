@@ -1,0 +1,72 @@
+"""How a plan is parted into volumes, and which of them are kept."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from church.solids import parts_of, samples
+
+from kupol.geometry import outline
+from kupol.model import plans, shapes
+from kupol.model.parts import Part
+from kupol.model.roofs import Roof, roof_lofts
+from kupol_aggregator.joining import join
+from kupol_automaton.growth import start
+from kupol_automaton.pruning import pruned
+from kupol_matcher.clip_volumes import cut_back
+from kupol_matcher.volumes import Volume
+
+SQUARE = plans.rectangle(12, 12)
+MAIN = Volume(SQUARE, 11)
+
+
+def box(west, east, south, north, top):
+    return Volume(outline.between(np.array([west, south]), np.array([east, north])), top)
+
+
+def pieces_of(*bodies, walled):
+    cells = np.mgrid[-26:6:0.25, -6:6:0.25].reshape(2, -1).T
+    tops = np.max([b.top * (outline.signed_side_distance(b.corners, cells) < 0) for b in bodies], 0)
+    found = cut_back(MAIN, (MAIN, *bodies), np.c_[cells, tops][tops > 0], lambda *_: walled)
+    return sorted(np.round(piece.size).tolist() for piece in found)
+
+
+def test_a_strip_and_its_aisles_are_one_refectory_before_a_tower():
+    aisles = box(-18, -6, 2.8, 6, 4), box(-18, -6, -6, -2.8, 4)
+    assert pieces_of(box(-24, -6, -3, 3, 4), *aisles, walled=True) == [[6, 6], [12, 12]]
+
+
+@pytest.mark.parametrize(("walled", "count"), [(False, 2), (True, 4)])
+def test_a_taller_strip_parts_a_refectory_only_if_it_has_walls_there(walled, count):
+    assert len(pieces_of(box(-24, -6, -3, 3, 8), box(-18, -6, -6, 6, 4), walled=walled)) == count
+
+
+def test_a_volume_that_hides_a_wall_and_has_none_is_dropped_unless_it_is_named(case):
+    walls = Part("main_space", "main_space", "rectangle", (shapes.prism((0, 0), SQUARE, 0, 11),))
+    true, false = (
+        Part(name, "annex", "rectangle", (shapes.prism((0, y), plans.rectangle(8, 2), 0, 6),))
+        for name, y in (("north_annex", 6.9), ("south_annex", -6.9))
+    )
+    points = samples(*walls.lofts, *true.lofts)[0][::10]
+    growth = replace(start(case("cross").layout), parts=(walls, true, false))
+    assert pruned(growth, points, 0.005, ()).parts == (walls, true)
+    assert pruned(growth, points, 0.005, ["south_annex"]).parts == (walls, true, false)
+
+
+def test_a_wide_tier_meets_a_sloping_roof_all_round():
+    walls = Part("main_space", "main_space", "rectangle", (shapes.prism((0, 0), SQUARE, 0, 11),))
+    roof = Part("main_roof", "roof", "hip", roof_lofts(Roof("hip", 11, 2), (0, 0), SQUARE))
+    tier = Part("main_base", "base", "circle", (shapes.prism((0, 0), plans.circle(5), 12.8, 16),))
+    assert 11 < join([walls, roof, tier])[0][2].bottom < 11.5
+
+
+def test_arches_between_pilasters_tell_a_lost_zakomara_roof():
+    plan = plans.rectangle(24, 24)
+    roof = roof_lofts(Roof("zakomara", 14, 3.3, crown=0.17), (0, 0), plan)
+    apse = shapes.prism((11.9, 0), plans.apse(8, 4, 0.5), 0, 9)
+    points, normals = samples(shapes.prism((0, 0), plan, 0, 14), *roof, apse)
+    rim = (np.abs(normals[:, 2]) < 0.1) & (np.abs(points[:, :2]).max(1) > 11.8)
+    floor = np.mgrid[-11:11:0.5, -11:11:0.5, 0:1].reshape(3, -1).T
+    lost = parts_of(points[rim], normals[rim], [floor])["main_roof"]
+    assert lost.form == "zakomara"
+    assert (lost.value("eave_height_m"), lost.top) == pytest.approx((14, 17.3), abs=0.3)
