@@ -60,8 +60,9 @@ def _uncanonical(draft: Draft) -> str:
         return "it bears no dome"
     size = outline.extent(draft.main.lofts[0].plan())
     reasons = []
-    if "apse" not in kinds:
-        reasons.append("it shows no apse")
+    # Any porch may be taken for a square apse.
+    if all(part.kind != "apse" or part.form == "rectangle" for part in draft.parts.values()):
+        reasons.append("it shows no rounded apse" if "apse" in kinds else "it shows no apse")
         if size.min() < NARROWEST_M:
             reasons.append("it is too small")
         if not draft.growth.layout.enclosed:

@@ -66,6 +66,10 @@ def main_is_open(draft: Draft) -> bool:
 def restore_main_crown(sketch: Sketch) -> None:
     """And hold the whole church to the canon's proportions (Chizhova, section 1.3.2)."""
     draft, sketch.topic = sketch.draft, "main_space"
+    if draft.main.broken and draft.main.form == "rectangle":
+        # Where its top is gone, a long plan was more likely two rooms.
+        ratio = sketch.ratio("length_to_width")
+        sketch.sizes.expect(max(draft.sides.max(), ratio[0] * draft.width), draft.width, ratio)
     if draft.bay is not None:
         short, long = np.sort(outline.extent(draft.bay))
         sketch.sizes.expect(long, short, sketch.ratio("bay_length_to_width"))
@@ -123,7 +127,11 @@ def _main_axis(sketch: Sketch) -> tuple[Size, Size]:
         x, sigma = np.mean(marks), width * MARKED
     if draft.bay is not None:
         x, sigma = draft.bay[:, 0].mean(), ON_PIERS_M
-    return sketch.near("main.x", x, sigma), Size(y)
+    axis = sketch.near("main.x", x, sigma)
+    # However a photograph may pull it, it stands on the vault and not on a wall.
+    sketch.sizes.at_least(axis, min(x, draft.center[0] - length / 4))
+    sketch.sizes.at_least(max(x, draft.center[0] + length / 4), axis)
+    return axis, Size(y)
 
 
 def _hold_to_bay(sketch: Sketch) -> None:

@@ -10,7 +10,7 @@ import shapely
 
 from kupol.arrays import Array
 from kupol.geometry import outline
-from kupol_matcher.scoring import LAYER_M
+from kupol_matcher.rooms import regrouped
 from kupol_matcher.volumes import Volume
 
 FLUSH_M = 0.45
@@ -52,7 +52,7 @@ def cut_back(main: Volume, bodies: Sequence[Volume], heights: Array, shows: Show
                 if region.difference(below).area > LEAST_PIECE_M2 or shows(piece, rest):
                     pieces.append(piece)
                     done.append((piece, ridges[index]))
-    return [half for piece in _merged(main, pieces) for half in _halved(main, piece)]
+    return [half for piece in regrouped(main, pieces) for half in _halved(main, piece)]
 
 
 def _halved(main: Volume, piece: Volume) -> list[Volume]:
@@ -87,40 +87,6 @@ def _narrow_end(main: Volume, bodies: Sequence[Volume], cells: Array) -> Volume 
     east = min(east, west + 1.1 * (high - low))
     corners = outline.clipped(body.corners, np.array([west - 1, low]), np.array([east, high]))
     return replace(body, corners=outline.between(corners.min(0), corners.max(0)))
-
-
-def _merged(main: Volume, pieces: list[Volume]) -> list[Volume]:
-    """A strip on the axis and the aisles of its height beside it are one refectory."""
-    west = [one for one in pieces if one.grounded and one.center[0] < main.corners[:, 0].min()]
-    whole = shapely.union_all([shapely.Polygon(one.corners) for one in (main, *pieces)]).buffer(
-        FLUSH_M
-    )
-
-    def reach(one: Volume) -> float:
-        return float(np.abs(one.corners[:, 1] - main.center[1]).max())
-
-    for strip in (one for one in west if abs(one.center[1] - main.center[1]) < one.size[1] / 2):
-        low, high = strip.corners.min(0), strip.corners.max(0)
-        aisles = [
-            one
-            for one in west
-            if abs(one.top - strip.top) < LAYER_M * (1.5 + one.broken)
-            and low[0] < one.center[0] < high[0]
-            and not low[1] < one.center[1] < high[1]
-            and (one.size[0] > strip.size[0] - ARM_M or reach(one) < main.size[1] / 2 + ARM_M)
-        ]
-        if not aisles:
-            continue
-        corners = np.vstack([one.corners for one in aisles])
-        start = corners[:, 0].min()
-        tail = start > low[0] + 2 * ARM_M
-        own = outline.clipped(strip.corners, np.r_[start if tail else low[0], low[1]], high)
-        room = outline.hull(np.vstack([own, corners, corners * (0, 1) + (high[0], 0)]))
-        if shapely.Polygon(room).difference(whole).area < outline.area(room) / 30:
-            end = outline.clipped(strip.corners, low, np.r_[start + OVERLAP_M, high[1]])
-            rest = [one for one in pieces if one not in (strip, *aisles)]
-            return [replace(strip, corners=one) for one in (room, end)[: 1 + tail]] + rest
-    return pieces
 
 
 def crossed(

@@ -9,11 +9,16 @@ from hypothesis import strategies as st
 from kupol.geometry import outline
 from kupol.geometry.distance import signed_distance
 from kupol.model import plans, shapes
+from kupol.model.cells import Cell, Request
+from kupol.model.cloud import Cloud
 from kupol.model.loft import Loft
+from kupol.model.parts import Box
 from kupol.model.roofs import Roof, roof_lofts
 from kupol_mainspace.blocks import describe
 from kupol_mainspace.free_roof import fit_free_roof
+from kupol_mainspace.recognizer import recognize
 
+FORMS = dict.fromkeys(("rectangle", "octagon", "circle"), 1.0)
 SQUARE = plans.rectangle(12, 12)
 APSE = shapes.prism((5.9, 0), plans.apse(6, 3, 0.5), 0, 6)
 CROWN = (
@@ -64,9 +69,14 @@ def test_a_bay_on_one_wall_and_a_wider_stage_on_two_are_modelled():
 
 
 def test_a_square_whose_corners_are_cut_off_higher_up_is_one_volume():
-    parts, gaps = church(plans.octagon(12, 12, 1.6), shapes.prism((0, 0), SQUARE, 0, 5))
-    assert np.mean(gaps < 0.15) > 0.97
-    assert [part.id for part in parts.values() if part.bottom <= 0] == ["main_space", "apse"]
+    upper = shapes.prism((0, 0), plans.octagon(12, 12, 1.6), 0, 11)
+    points, normals = samples(upper, shapes.prism((0, 0), SQUARE, 0, 5))
+    cloud = Cloud(points, normals, points[:, 2], points[:0], np.zeros(3), 0.12, 0.005)
+    box = Box(np.array([0, 0, 5.5]), np.array([12, 12, 11]))
+    request = Request(Cell("main_space", "main_space", box, SQUARE), 0, FORMS, (), ())
+    canted, square = recognize(cloud, request).candidates[0].part.lofts
+    assert outline.area(canted.plan()) == pytest.approx(outline.area(upper.plan()), abs=1)
+    assert (canted.top, square.top) == pytest.approx((11, 5), abs=0.5)
 
 
 def test_a_round_wall_keeps_its_plinth():

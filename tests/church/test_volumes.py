@@ -27,7 +27,8 @@ def box(west, east, south, north, top):
 def pieces_of(*bodies, walled):
     cells = np.mgrid[-26:6:0.25, -6:6:0.25].reshape(2, -1).T
     tops = np.max([b.top * (outline.signed_side_distance(b.corners, cells) < 0) for b in bodies], 0)
-    found = cut_back(MAIN, (MAIN, *bodies), np.c_[cells, tops][tops > 0], lambda *_: walled)
+    heights = np.c_[cells, tops][tops > 0]
+    found = cut_back(MAIN, (MAIN, *bodies), heights, lambda one, _: walled or one.center[0] < -18)
     return sorted(np.round(piece.size).tolist() for piece in found)
 
 
