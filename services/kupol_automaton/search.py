@@ -68,5 +68,4 @@ def _reviewed(growth: Growth, cloud: Cloud, options: ChurchOptions) -> Growth:
 
 def _key(request: Request) -> bytes:
     """A recognizer fits every form that it is given, whatever its prior."""
-    plain = replace(request, forms=dict.fromkeys(sorted(request.forms), 1.0))
-    return hashlib.sha256(wire.encode(plain)).digest()
+    return hashlib.sha256(wire.encode(request.without_odds())).digest()

@@ -3,4 +3,4 @@
 from kupol.runtime.recognizer import Recognizer
 from kupol_dome.recognizer import KINDS, recognize
 
-SERVICE = Recognizer("dome", KINDS, recognize)
+SERVICE = Recognizer("dome", KINDS, recognize, reads_odds=False)

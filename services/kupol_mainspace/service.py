@@ -3,4 +3,4 @@
 from kupol.runtime.recognizer import Recognizer
 from kupol_mainspace.recognizer import KINDS, recognize
 
-SERVICE = Recognizer("mainspace", KINDS, recognize)
+SERVICE = Recognizer("mainspace", KINDS, recognize, reads_odds=False)

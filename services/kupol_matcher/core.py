@@ -16,8 +16,9 @@ from kupol_matcher.scene import Scene, holds, is_rounded
 from kupol_matcher.symmetry import Mirror
 from kupol_matcher.volumes import Volume
 
-LONG = 1.25
-"""A volume this many times longer than wide may be a main space and more under one eave."""
+LONG = 1.4
+"""A volume this many times longer than wide may be a main space and more under one eave. A
+cathedral with one more bay is a third longer, and is still one space."""
 
 MOST_READINGS, WORTH_GROWING = 3, 0.1
 """A reading is grown if it is at least so probable, beside the best."""

@@ -3,6 +3,7 @@
 import os
 import re
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from stack.processes import kupol
@@ -62,6 +63,27 @@ def test_only_what_an_option_changes_is_done_again(counted):
     assert calls == {"read": 4, "fit": 3}
     assert run(rig, "other points").warnings == ["other points"]
     assert calls == {"read": 5, "fit": 4}
+
+
+@pytest.mark.parametrize(("reads_odds", "told"), [(True, [0.2, 0.7]), (False, [1.0])])
+def test_other_priors_are_a_new_question_only_to_one_that_reads_them(tmp_path, reads_odds, told):
+    priors = []
+
+    def fit(cloud, request):
+        priors.append(request.forms["onion"])
+        return Answer()
+
+    def ask(task):
+        for prior in (0.2, 0.7):
+            task.recognize([replace(request_for("dome"), forms={"onion": prior})])
+        return finish(task, "asked")
+
+    with Rig(tmp_path, cache="") as rig:
+        rig.open_door(read_text)
+        recognizer = rig.start(Recognizer("dome", ("dome",), fit, reads_odds))
+        rig.stage(ask, recognizers=(recognizer.address,))
+        run(rig)
+    assert priors == told
 
 
 def test_a_bad_option_is_refused_though_the_scan_is_not_read(counted):

@@ -111,6 +111,11 @@ class Request:
     neighbours: tuple[Part, ...] = ()
     others: tuple[Cell, ...] = ()
 
+    def without_odds(self) -> Request:
+        """The same question, whatever is believed of its forms and of its neighbours'."""
+        bare = (replace(p, probability=1.0, alternatives=(), evidence="") for p in self.neighbours)
+        return replace(self, forms=dict.fromkeys(sorted(self.forms), 1.0), neighbours=tuple(bare))
+
 
 @dataclass(frozen=True, eq=False)
 class Candidate:

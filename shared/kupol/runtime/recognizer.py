@@ -30,11 +30,15 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Recognizer:
-    """`recognize` runs in a thread, must not change the cloud, and must be repeatable."""
+    """`recognize` runs in a thread, must not change the cloud, and must be repeatable.
+
+    One that reads no odds is not told them, so its answers are kept across an expert's settings.
+    """
 
     name: str
     kinds: Collection[str]
     recognize: Callable[[Cloud, Request], Answer]
+    reads_odds: bool = True
 
     def attach(self, host: Host, server: grpc.aio.Server) -> tuple[str, ...]:
         add_RecognizerServiceServicer_to_server(_Servicer(self, host), server)
@@ -80,20 +84,20 @@ class _Servicer:
             return await work
 
     def _recall_or_fit(self, call: pb.RecognizeRequest) -> pb.RecognizeResponse:
+        request = wire.from_message(Request, call.request)
+        request = request if self._recognizer.reads_odds else request.without_odds()
         if not (cache := self._host.cache):
-            return self._fit(call)
-        request = call.request.SerializeToString(deterministic=True)
-        key = cache_key(self._recognizer.name, call.cloud_sha256, request)
+            return self._fit(call, request)
+        key = cache_key(self._recognizer.name, call.cloud_sha256, wire.encode(request))
         if (kept := cache.get(key)) is not None:
             return pb.RecognizeResponse.FromString(kept)
-        response = self._fit(call)
+        response = self._fit(call, request)
         cache.put(key, response.SerializeToString())
         return response
 
-    def _fit(self, call: pb.RecognizeRequest) -> pb.RecognizeResponse:
+    def _fit(self, call: pb.RecognizeRequest, request: Request) -> pb.RecognizeResponse:
         name, cell = self._recognizer.name, call.request.cell
         cloud = self._host.records.load(Cloud, call.job_id, call.cloud_sha256)
-        request = wire.from_message(Request, call.request)
         with tracing.span("compute", cell=cell.id), metrics.CELL_SECONDS.labels(name).time():
             answer = self._recognizer.recognize(cloud, request)
         metrics.CELLS.labels(name, cell.kind).inc()
