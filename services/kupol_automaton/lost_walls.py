@@ -17,14 +17,14 @@ from kupol_automaton.sketch import Piece, Sketch, upright
 COURSES = 0.07
 """The share of its height that a ragged wall loses, on average, if it loses only its top."""
 
-LEVEL_SHARE, LEVEL_NATS = 0.25, 14.0
+LEVEL_SHARE, LEVEL_NATS = 0.22, 14.0
 """A wall that falls breaks unevenly, and keeps level for a tenth of its length by chance. One that
-is level for a quarter is as likely as not to end near its eave, and for a half nearly sure to."""
+is level for twice that is as likely as not to end near its eave, and for a half nearly sure to."""
 
 SHORT_M = 30.0
 """Over this length, a wall's own top says as much of its fate as the rest of the ruin does."""
 
-FEW, RAGGED = 0.02, 0.25
+FEW, RAGGED = 0.004, 0.25
 """So many level tops are far below the eave, and so many ragged ones are near it."""
 
 BUTTRESS = (0.9, 0.15)
@@ -78,7 +78,7 @@ def break_odds(level: float, vaulted: bool) -> Prior:
     Walls that still carry a vault or a piece of roof have kept their height.
     """
     if vaulted:
-        return 1 - FEW**3, COURSES / 6
+        return 1 - FEW**2, COURSES / 6
     top_only = 1 / (1 + np.exp(LEVEL_NATS * (LEVEL_SHARE - level)))
     return float(np.clip(top_only, RAGGED, 1 - FEW)), COURSES * max(1 - 4 / 3 * level, 1 / 6)
 
@@ -108,9 +108,8 @@ def _raised(sketch: Sketch, walls: Part) -> Size:
     top, level = tops[walls.id]
     under, prior, source = _usual_eave(sketch, walls)
     eave = sketch.size(walls.id, "eave_height_m", under, prior, twins=draft.cells[walls.id].twins)
-    if walls.id in ("main_space", "apse", "narthex"):
-        room = "main_eave_m" if walls.kind == "main_space" else "low_eave_m"
-        sketch.sizes.expect(eave, 1, sketch.ratio(room))
+    if walls.id in ("apse", "narthex"):
+        sketch.sizes.expect(eave, 1, sketch.ratio("low_eave_m"))
     covered = draft.vaulted(walls) or draft.roofed_share(walls) > CARRIED
     odds = break_odds(level, covered and top > STUMP_M)
     sketch.stump(walls.id, "eave_height_m", eave, top, odds)

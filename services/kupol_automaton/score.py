@@ -27,7 +27,7 @@ WITNESSES = 60
 """How many independent things a scan says of a church's form. Its points are far more, but err
 together: a wall that is modelled badly is so from end to end."""
 
-PART_NATS, SIZE_NATS = 0.5, 1.0
+PART_NATS, SIZE_NATS = 1.5, 1.0
 """Fischer's length: for each part that the scan had to supply, and each size that a photograph
 had to. An outline narrows a size that it shows eightfold, and shows about half of them."""
 

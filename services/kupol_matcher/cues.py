@@ -83,6 +83,8 @@ def _bulk(scene: Scene, main: Volume, body: Volume) -> dict[str, float]:
     ]
     # A tall upper storey is a main space within its galleries; a low one is only a base.
     storey = main.top > 1.55 * max(under, default=0.0)
+    # In a ruin its walls show right down to the floor of the gallery.
+    ringed = any(_runs_round(b, main) for b in scene.bodies if b.top < main.top)
     rivals = [
         b.top for b in scene.bodies if b.size.min() > 0.7 * side and not holds(b, main.center)
     ]
@@ -105,10 +107,17 @@ def _bulk(scene: Scene, main: Volume, body: Volume) -> dict[str, float]:
         and any(abs(b.corners[:, 0].min() - main.corners[:, 0].min()) < 1 for b in risen),
         "slender": max(0.0, np.log(main.top / side) - 0.3),
         "walled": np.log(np.clip(main.walled, 0.25, 0.6)),
-        "storey": not main.grounded and storey,
+        "storey": (ringed or not main.grounded) and storey,
         "step": not main.grounded and not storey,
         "overtopped": np.clip(np.log(max([1.0, *rivals]) / main.top), 0.0, 1.0),
     }
+
+
+def _runs_round(gallery: Volume, main: Volume) -> bool:
+    """A tower within a refectory is narrower than this."""
+    own = shapely.Polygon(main.corners)
+    within = own.difference(shapely.Polygon(gallery.corners)).area < own.area / 5
+    return bool(within and 0.6 < main.size.min() / gallery.size.min() < 0.85)
 
 
 def _carried(scene: Scene, main: Volume) -> dict[str, float]:

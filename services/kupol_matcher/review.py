@@ -88,7 +88,7 @@ def _trimmed(walls: Walls, corners: Array, model: Array, layers: int) -> Array:
             if walls.profile(tried, model)[1, :layers].sum() < least:
                 break
             under = model[grid.inside(outline.clipped(whole, rest[0], rest[1]))]
-            if np.mean(under > 0) < 0.95:
+            if np.sum(under > 0) < 0.95 * len(under):
                 break
             corners = tried
     return corners

@@ -146,8 +146,7 @@ PROPORTIONS = {
     ),
     "narthex_eave_to_main": Proportion("narthex_eave_height_m", "eave_height_m", 0.52, 0.25, {}),
     "tower_height_to_main": Proportion("tower_height_m", "height_m", 1.08, 0.2, {}),
-    # Rooms are built for people, so their heights vary less than their plans do.
-    "main_eave_m": _estimate(12, 0.6),
+    # An apse and a refectory are built for people, so their heights vary less than the church's.
     "low_eave_m": _estimate(6.5, 0.5),
     "side_apse_eave_to_apse": _estimate(0.95, 0.15),
     "bay_to_width": _estimate(0.35, 0.25),
