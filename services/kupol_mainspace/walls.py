@@ -12,15 +12,21 @@ from kupol.arrays import Array, subsample_indices, turn
 from kupol.geometry import corners, outline
 from kupol.geometry.distance import signed_distance
 from kupol.geometry.fitting import SIGMA_FLOOR_M, Fit, fit, log_evidence, misfit, sigma_with_floor
-from kupol.geometry.roofing import bearing_lofts
 from kupol.geometry.scope import points_between
 from kupol.model import shapes
 from kupol.model.cells import Candidate, Cell, Request
 from kupol.model.cloud import Cloud
 from kupol.model.loft import Loft
 from kupol.model.parts import Measure, Part
-from kupol.model.vocabulary import FREE, LOBED, WALLED_KINDS
+from kupol.model.vocabulary import FREE, LOBED
 from kupol_mainspace.families import BOXY, START_M, Family, families, lobed_families
+from kupol_mainspace.neighbours import (
+    JOINT_M,
+    against_neighbours,
+    other_volumes,
+    projection,
+    shown_bounds,
+)
 from kupol_mainspace.portico import colonnade
 from kupol_mainspace.relief import DEEPEST_M, with_relief
 
@@ -36,15 +42,12 @@ MASONRY_M = 0.05
 FREE_NATS = 15.0
 """What an outline outside the canon must gain over the best known form."""
 
-JOINT_M = 0.05
-"""How far a volume reaches into the one that it adjoins."""
-
 LEAST_LEAN_DEG = 0.4
 
 
 def recognize_walls(cloud: Cloud, request: Request) -> list[Candidate]:
     points, normals = _wall_points(cloud, request)
-    cell = _against_neighbours(request, points, normals)
+    cell = against_neighbours(request, points, normals)
     request = replace(request, cell=cell)
     tried = list(families(cell, set(request.forms)))
     on = np.abs(_signed_distance(_plan(cell), points)) < BAND_M
@@ -136,14 +139,10 @@ def _wall_points(cloud: Cloud, request: Request, depth: float = DEEPEST_M) -> tu
     points, normals = points[upright], normals[upright]
     keep = np.abs(_signed_distance(plan, points)) < max(depth, DEEPEST_M)
     # Where another volume stands against this one, the walls are its own, unless they are flush.
-    for shape, top in _rivals(request):
+    for shape, top in other_volumes(request):
         if cell.kind != "main_space" or top < cell.box.top - 2:
             keep &= (points[:, 2] > top) | (outline.signed_side_distance(shape, points) > 0.2)
     return points[keep], normals[keep]
-
-
-def _walled(cell: Cell) -> bool:
-    return cell.kind in WALLED_KINDS and len(cell.outline) > 0
 
 
 def _section_corners(cell: Cell, points: Array) -> corners.Sequence:
@@ -180,14 +179,14 @@ def _part(request: Request, family: Family, fitted: Fit, lean: Array, count: int
     cell = request.cell
     plan = [outline.hull(corners) for corners in family.build(fitted.values)]
     yaw = 0.0 if family.yaw is None else float(fitted.values[family.yaw])
-    shown = _shown(plan, request)
+    shown = shown_bounds(plan, request)
     under = any(p.id == cell.parent and p.top > cell.box.top - 1 for p in request.neighbours)
     if under and len(plan) == 1 and family.form != "circle":
         plan = [outline.clipped(plan[0], shown[0] - JOINT_M, shown[1] + JOINT_M)]
     lofts = tuple(_loft(corners, yaw, cell.box.top, lean) for corners in plan)
     whole = outline.extent(turn(np.vstack(plan), -yaw))
     size = whole - np.maximum(outline.extent(np.vstack(plan)) - (shown[1] - shown[0]), 0)
-    size = np.minimum(size, _projection(plan[0], request))
+    size = np.minimum(size, projection(plan[0], request))
     measures = {
         name: _dimension(float(size[axis]), axis, family, fitted, shown)
         for axis, name in enumerate(("length_m", "width_m"))
@@ -205,71 +204,6 @@ def _loft(corners: Array, yaw: float, top: float, lean: Array) -> Loft:
     center = outline.middle(corners)
     upright = shapes.prism(center - lean * top, turn(corners - center, -yaw), 0.0, top, lean)
     return replace(upright, yaw_deg=yaw)
-
-
-def _against_neighbours(request: Request, points: Array, normals: Array) -> Cell:
-    """The cell drawn out to each volume that it nearly meets, unless a wall faces the gap."""
-    cell, corners = request.cell, request.cell.outline
-    for other in (
-        shapely.Polygon(plan) for plan, top in _rivals(request) if top > cell.box.top - 1
-    ):
-        own = shapely.Polygon(corners)
-        if cell.kind == "main_space" or not 1e-3 < own.distance(other) < DEEPEST_M:
-            continue
-        near, far = shapely.get_coordinates(shapely.shortest_line(own, other))
-        way = (far - near) / np.hypot(*(far - near))
-        faced = (normals[:, :2] @ way > 0.9) & (np.abs((points[:, :2] - near) @ way) < START_M)
-        drawn = corners + far - near + START_M * way
-        if (
-            faced.sum() <= len(faced) / 50
-            and shapely.Polygon(drawn).intersection(other).area > START_M
-        ):
-            corners = outline.hull(np.vstack([corners, drawn]), JOINT_M)
-    return replace(cell, outline=corners)
-
-
-def _rivals(request: Request) -> list[tuple[Array, float]]:
-    """The plans and the heights of the other volumes."""
-    cells = [(other.outline, other.box.top) for other in request.others if _walled(other)]
-    return cells + [
-        (p.lofts[0].plan(), p.top) for p in request.neighbours if p.kind in WALLED_KINDS
-    ]
-
-
-def _shown(plan: Sequence[Array], request: Request) -> Array:
-    """The bounds of what stands clear of the volume that it adjoins."""
-    corners = np.vstack(plan)
-    bounds = np.array([corners.min(0), corners.max(0)])
-    if (cover := _host(request)) is None:
-        return bounds
-    clear = shapely.Polygon(plan[0]).difference(cover)
-    clear = clear.buffer(-0.15, join_style="mitre").buffer(0.15, join_style="mitre")
-    return np.reshape(clear.bounds, (2, 2)) if clear.area > 0.3 else bounds
-
-
-def _projection(corners: Array, request: Request) -> Array:
-    """The most that a plan projects along x and y, measured through its middle from its host."""
-    host, center = _host(request), outline.middle(corners)
-    if host is None or host.contains(shapely.Point(center)):
-        return np.full(2, np.inf)
-    ends = center + np.eye(2)[:, None] * outline.extent(corners) * np.array([[-0.5], [0.5]])
-    lines = shapely.linestrings(ends)
-    return np.where(
-        shapely.intersects(lines, host), shapely.length(shapely.difference(lines, host)), np.inf
-    )
-
-
-def _host(request: Request) -> shapely.Geometry | None:
-    """The plan of the volume that the cell adjoins, unless that is much lower."""
-    host = next((p for p in request.neighbours if p.id == request.cell.parent), None)
-    if (
-        host is None
-        or host.kind not in WALLED_KINDS
-        or host.kind == request.cell.kind == "apse"
-        or host.top < request.cell.box.top - 2.5
-    ):
-        return None
-    return shapely.union_all([shapely.Polygon(loft.plan()) for loft in bearing_lofts(host)])
 
 
 def _dimension(value: float, axis: int, family: Family, fitted: Fit, shown: Array) -> Measure:

@@ -82,7 +82,7 @@ class Part:
         id: its role, such as `main_dome`, so the same in every run.
         parent: the id of the part that carries or adjoins it; for a timber, of its truss.
         probability: that it has this form, given that it exists.
-        presence: the probability that it exists.
+        presence: the probability that it existed as such a part.
         evidence: a plain sentence on what it rests on.
         residual_m: root mean square distance of its points, if it has any.
         scanned_share: the share of its outside that lies near a point.
