@@ -122,9 +122,10 @@ def _propped(parts: Sequence[Part], skin: Skin) -> list[Part] | None:
     feet = feet[feet[:, 2] < max(feet[:, 2].min(), 0) + 0.01, :2]
     for body in bodies[:-1]:
         part = joined[index := int(body.owners[0])]
-        low, high = body.vertices.min(0), body.vertices.max(0)
-        center = (low + high)[:2] / 2
-        post = shapes.prism(center, plans.rectangle(0.1, 0.1), -FOOTING_M, (low + high)[2] / 2)
+        # Under its lowest face, since the middle of a portico is air.
+        middles = body.vertices[body.faces].mean(1)
+        center, foot = np.split(middles[middles[:, 2].argmin()], [2])
+        post = shapes.prism(center, plans.rectangle(0.1, 0.1), -FOOTING_M, foot[0] + FOOTING_M)
         anchor = feet[np.hypot(*(feet - center).T).argmin()]
         footing = _footing(shapely.Point(center), shapely.Point(anchor))
         joined[index] = replace(part, lofts=(*part.lofts, post, footing))

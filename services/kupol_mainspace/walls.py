@@ -220,7 +220,7 @@ def _dimension(value: float, axis: int, family: Family, fitted: Fit, shown: Arra
     # A bound within the neighbour is that one's wall, which was measured with it.
     sigmas = np.where(np.abs(ends - shown[:, axis]) > 0.02, 0.0, np.linalg.norm(shifts, axis=0))
     # Where the plan fits only some of its walls, the rest make its size less certain.
-    astray = float(np.mean(np.abs(fitted.residuals) > 3 * MASONRY_M))
+    astray = np.sum(np.abs(fitted.residuals) > 3 * MASONRY_M) / max(len(fitted.residuals), 1)
     sigma = sigma_with_floor(float(np.hypot(*sigmas)), SIGMA_FLOOR_M + 0.3 * astray)
     if sigma < 0.8 * START_M:
         return Measure(value, sigma)

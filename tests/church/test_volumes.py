@@ -8,11 +8,15 @@ from church.solids import parts_of, samples
 
 from kupol.geometry import outline
 from kupol.model import plans, shapes
-from kupol.model.parts import Part
+from kupol.model.cells import Cell, Request
+from kupol.model.cloud import Cloud
+from kupol.model.parts import Box, Part
 from kupol.model.roofs import Roof, roof_lofts
+from kupol.model.solid import shells
 from kupol_aggregator.joining import join
 from kupol_automaton.growth import start
 from kupol_automaton.pruning import pruned
+from kupol_mainspace.recognizer import recognize
 from kupol_matcher.clip_volumes import cut_back
 from kupol_matcher.volumes import Volume
 
@@ -59,6 +63,27 @@ def test_a_wide_tier_meets_a_sloping_roof_all_round():
     roof = Part("main_roof", "roof", "hip", roof_lofts(Roof("hip", 11, 2), (0, 0), SQUARE))
     tier = Part("main_base", "base", "circle", (shapes.prism((0, 0), plans.circle(5), 12.8, 16),))
     assert 11 < join([walls, roof, tier])[0][2].bottom < 11.5
+
+
+def test_a_portico_that_touches_nothing_is_tied_by_a_column():
+    walls = Part("main_space", "main_space", "rectangle", (shapes.prism((0, 0), SQUARE, 0, 5),))
+    columns = [shapes.prism((x, 8), plans.circle(0.5, 12), 0, 8.1) for x in (-3, 3)]
+    beam = shapes.prism((0, 7.2), plans.rectangle(7, 2.6), 8, 9)
+    skin = join([walls, Part("north_portal", "portal", "portico", (beam, *columns))])[1]
+    assert len(shells(skin)) == 1
+
+
+def test_a_volume_that_shows_only_its_roof_is_kept_with_inferred_sides():
+    points, normals = samples(shapes.prism((0, 0), SQUARE, 0, 5))
+    top = normals[:, 2] > 0.9
+    cloud = Cloud(points[top], normals[top], points[top, 2], points[:0], np.zeros(3), 0.12, 0.005)
+    cell = Cell("narthex", "narthex", Box(np.array([0, 0, 2.5]), np.array([12, 12, 5])), SQUARE)
+    assert not recognize(cloud, Request(cell, 0, {"rectangle": 1})).candidates
+    (found,) = recognize(
+        cloud, Request(replace(cell, cover="roofed"), 0, {"rectangle": 1})
+    ).candidates
+    width = found.part.measures["width_m"]
+    assert width.source == "inferred" and width.low < 12 < width.high
 
 
 def test_arches_between_pilasters_tell_a_lost_zakomara_roof():
