@@ -188,8 +188,8 @@ def _side(start: Array, end: Array, face: Face) -> tuple[float, list[Loft]]:
         strip = (x / STRIP_M).astype(int).clip(0, count - 1)
         own = (strip >= strips.start) & (strip < strips.stop) & (z >= bottom) & (z <= top)
         own &= np.abs(depth - out) < STEP_M
-        first = min(x[own].min(), 0 if strips.start == 0 else length)
-        last = max(x[own].max(), length if strips.stop == count else 0)
+        first = x[own].min(initial=(strips.start + (strips.start > 0)) * STRIP_M)
+        last = x[own].max(initial=length if strips.stop == count else first + STRIP_M)
         corners = _slab(start, end, (first, last - length), (plane - STEP_M, out))
         center = outline.middle(corners)
         lofts.append(shapes.prism(center, corners - center, bottom, top))

@@ -76,7 +76,7 @@ def _rooms(region: shapely.Geometry, marks: Array) -> Iterator[Array]:
         room = cuts[worth.argmax()].convex_hull
         yield outline.hull(outline.corners_of(room), GRAIN_M / 3)
         rest = region.difference(room).buffer(-GRAIN_M, join_style="mitre")
-        region = rest.buffer(GRAIN_M, join_style="mitre").intersection(region)
+        region = rest.buffer(GRAIN_M, join_style="mitre")
         boxes = boxes[shapely.intersects(boxes, region)]
         if not len(boxes):
             return

@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from church.solids import parts_of, samples
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from kupol.geometry import outline
 from kupol.model import plans, shapes
@@ -18,6 +21,7 @@ from kupol_automaton.growth import start
 from kupol_automaton.pruning import pruned
 from kupol_mainspace.recognizer import recognize
 from kupol_matcher.clip_volumes import cut_back
+from kupol_matcher.rooms import regrouped
 from kupol_matcher.volumes import Volume
 
 SQUARE = plans.rectangle(12, 12)
@@ -44,6 +48,22 @@ def test_a_strip_and_its_aisles_are_one_refectory_before_a_tower():
 @pytest.mark.parametrize(("walled", "count"), [(False, 2), (True, 4)])
 def test_a_taller_strip_parts_a_refectory_only_if_it_has_walls_there(walled, count):
     assert len(pieces_of(box(-24, -6, -3, 3, 8), box(-18, -6, -6, 6, 4), walled=walled)) == count
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.integers(0, 10**6))
+def test_any_level_pieces_are_parted_into_no_more_rooms_over_the_same_ground(seed):
+    rng = np.random.default_rng(seed)
+    pieces = [
+        Volume(plans.octagon(*rng.uniform(4, 12, 2), rng.uniform(0.1, 1.9)) + middle, 4)
+        for middle in rng.uniform((-22, -6), (-10, 6), (rng.integers(3, 7), 2))
+    ]
+    rooms = regrouped(MAIN, pieces)
+    before, after = (
+        shapely.union_all([shapely.Polygon(one.corners) for one in own]) for own in (pieces, rooms)
+    )
+    assert len(rooms) <= len(pieces)
+    assert before.symmetric_difference(after).area < 0.2 * before.area
 
 
 def test_a_volume_that_hides_a_wall_and_has_none_is_dropped_unless_it_is_named(case):
