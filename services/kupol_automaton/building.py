@@ -23,10 +23,10 @@ UNFORESEEN = {"roof": 0.25, "base": 0.25, "bell_tower": 0.25, "": 0.1}
 """The chance that the score says nothing of a lost form, since its givens are inferred too. The
 forms of a crown depend least on those."""
 
-MISREAD = 0.27
+MISREAD = 0.2
 """The chance that a volume is misread in a way that no rival covers, if all the church is open.
 
-This and `UNFORESEEN` were set on `benchmarks/ruins.py`, seeds 600 to 619, and checked on others.
+This and `UNFORESEEN` were set on `benchmarks/ruins.py`, 50 churches, and checked on others.
 """
 
 PLACED_M = 1.0
