@@ -21,7 +21,8 @@ LONG = 1.4
 cathedral with one more bay is a third longer, and is still one space."""
 
 MOST_READINGS, WORTH_GROWING = 3, 0.1
-"""A reading is grown if it is at least so probable, beside the best."""
+"""A reading is grown if it is at least so probable, beside the best. So where the expert overrules
+the scan, only the likeliest that is allowed is grown."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ def rank_cores(cores: Sequence[Core], priors: Array, allowed: Array) -> list[Cor
     ranked: list[Core] = []
     for index in np.argsort(-odds * allowed, kind="stable")[: allowed.sum()]:
         core = cores[index]
-        if len(ranked) == MOST_READINGS or odds[index] < WORTH_GROWING * odds[allowed].max():
+        if len(ranked) == MOST_READINGS or (ranked and odds[index] < WORTH_GROWING * odds.max()):
             break
         there = np.array([core.is_at(other) for other in cores])
         # A church that looks alike from several sides would be grown only to be turned.
