@@ -135,10 +135,8 @@ class Beam:
             best = min(rivals.values(), key=lambda one: one.nats)
             shares = softmax([-one.nats for one in rivals.values()]).tolist()
             if best.nats <= self._asked_at.get(key, math.inf):
-                self.odds[key], self._asked_at[key] = (
-                    dict(zip(rivals, shares, strict=True)),
-                    best.nats,
-                )
+                self.odds[key] = dict(zip(rivals, shares, strict=True))
+                self._asked_at[key] = best.nats
         return best
 
     def _tried(

@@ -120,10 +120,7 @@ def _unit_roof(
 
 def _free_span(sketch: Sketch, walls: Part) -> float:
     """The span that a roof has to cover. A gallery's leans on the volume that it runs round."""
-    plan = own = shapely.Polygon(walls.lofts[0].plan())
-    for other in sketch.draft.walled():
-        theirs = shapely.Polygon(other.lofts[0].plan())
-        if other.kind == "main_space" and walls.kind == "annex" and theirs.contains(own.centroid):
-            plan = own.difference(theirs)
-    widest = 2 * shapely.maximum_inscribed_circle(plan).length if plan.area else 0
-    return np.inf if plan is own else max(2 * widest, 1)
+    own, main = (shapely.Polygon(one.lofts[0].plan()) for one in (walls, sketch.draft.main))
+    if walls.kind != "annex" or not main.contains(own.centroid) or main.contains(own):
+        return np.inf
+    return float(max(4 * shapely.maximum_inscribed_circle(own.difference(main)).length, 1))

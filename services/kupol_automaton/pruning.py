@@ -27,12 +27,10 @@ def pruned(growth: Growth, points: Array, noise_m: float, named: Collection[str]
 
     def nats(without: Collection[str]) -> float:
         nearest = np.min([gaps[name] for name in parts if name not in without], axis=0)
-        return WITNESSES * float(np.add(*misfits(nearest, noise_m)).mean()) - TIE_NATS * bool(
-            without
-        )
+        return WITNESSES * float(np.add(*misfits(nearest, noise_m)).mean())
 
     while groups := [g for part in parts.values() if (g := _with_roof(part, parts, named))]:
-        if nats(worst := min(groups, key=nats)) >= nats(()):
+        if nats(worst := min(groups, key=nats)) >= nats(()) + TIE_NATS:
             break
         parts = {name: part for name, part in parts.items() if name not in worst}
     gone = gaps.keys() - parts.keys()

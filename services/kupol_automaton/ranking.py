@@ -51,9 +51,8 @@ def choose(
     }
     total = sum(posterior.values())
     lead = answer.candidates[0].part
-    slip = SLIP + UNSEEN_SLIP * (1 - lead.scanned_share) * (
-        lead.kind == "roof" and not lead.profile.size
-    )
+    unseen = 1 - lead.scanned_share if lead.kind == "roof" and not lead.profile.size else 0
+    slip = SLIP + UNSEEN_SLIP * unseen
     shares = {
         form: (1 - slip) * posterior.get(form, 0.0) / total + slip * priors.get(form, 0.0)
         for form in {**posterior, **priors}

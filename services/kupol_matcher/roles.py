@@ -101,14 +101,9 @@ def _tower(
         last = last or piece.top > max(0.9 * main.top, side)
         unfinished = broken(piece) or any(not crown.peaked for crown in crowns)
         unfinished = unfinished or piece.top > 1.5 * piece.size.max()
-        return bool(
-            unfinished
-            and far
-            and last
-            and _on_axis(main, piece)
-            and piece.size[1]
-            < 0.85 * max(one.size[1] for one in scene.bodies if _on_axis(main, one))
-        )
+        widest = max(one.size[1] for one in scene.bodies if _on_axis(main, one))
+        narrow = _on_axis(main, piece) and piece.size[1] < 0.85 * widest
+        return bool(unfinished and far and last and narrow)
 
     found = [piece for piece in pieces if towers_up(piece)]
     if not found:
