@@ -17,7 +17,8 @@ from kupol_automaton.score import WITNESSES, misfits
 TIE_NATS = 0.05
 """A part that sets no more right than this, a point in three thousand, is one too many."""
 
-_ADJUNCTS = ("annex", "portal", "apse", "narthex")
+_ADJUNCTS = ("annex", "portal", "narthex")
+"""No apse: a shallow one stands out too little to pay, though the front of the walls shows it."""
 
 
 def pruned(growth: Growth, points: Array, noise_m: float, named: Collection[str]) -> Growth:

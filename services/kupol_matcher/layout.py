@@ -20,11 +20,11 @@ from kupol.model.fabric import BARE, COVERS, OPEN, ROOFED, UNSEEN, Fabric
 from kupol.model.hashes import Hashes, TemplateMatch
 from kupol.model.naming import roof_id
 from kupol.model.vocabulary import WALLED_KINDS
+from kupol_matcher.apses import take_apses
 from kupol_matcher.clip_volumes import crossed, cut_back
 from kupol_matcher.construction import construction_posterior
 from kupol_matcher.core import Core, cores_of, rank_cores
 from kupol_matcher.inside import Inside
-from kupol_matcher.lobes import split_lobes
 from kupol_matcher.recasting import named_cell, recast
 from kupol_matcher.remains import Remains, lies_open, read_walls
 from kupol_matcher.roles import name_cells
@@ -102,12 +102,12 @@ def _reading(remains: Remains, core: Core, match: TemplateMatch) -> Reading:
     scene, altar_deg = remains.scene.turned(back), remains.overhead.turned_deg - back
     heights = np.c_[scene.footprint, envelope.filled[envelope.footprint]]
     pieces = cut_back(core.main, scene.bodies, heights, partial(adds_walls, remains.walls, -back))
-    pieces = split_lobes(core.main, pieces, turn(remains.walls.points, back))
     main, transept = core.main, np.zeros((0, 2))
     broken = partial(lies_open, envelope, -back)
     if not broken(main) or main.top > 0.7 * main.size.min():
         main, transept, pieces = crossed(main, pieces, 2.5 if broken(main) else 1.1)
-    cells = name_cells(main, transept, pieces, scene, broken)
+    apses, pieces = take_apses(main, pieces, turn(remains.walls.points, back))
+    cells = name_cells(main, transept, apses, pieces, scene, broken)
     mirror = remains.mirrors[1 - core.quarter % 2]
     mirror_y = float(turn(np.eye(2)[mirror.axis] * mirror.at, back)[1])
     return Reading(

@@ -14,7 +14,7 @@ from kupol.model.cells import Cell
 from kupol.model.naming import compass, crown_role, dome_id, kind_of, roof_id, unique_id
 from kupol.model.parts import Box
 from kupol_matcher.crowns import Crown
-from kupol_matcher.scene import Scene, holds, is_rounded
+from kupol_matcher.scene import Scene, holds, on_axis
 from kupol_matcher.volumes import Volume
 
 ROOF_ROOM_M = 2.0
@@ -31,6 +31,7 @@ PIER_M = 2.8
 def name_cells(
     main: Volume,
     transept: Array,
+    apses: Sequence[Volume],
     pieces: Sequence[Volume],
     scene: Scene,
     broken: Callable[[Volume], bool],
@@ -39,14 +40,13 @@ def name_cells(
     nave = main.corners
     if len(transept):
         main = replace(main, corners=outline.hull(np.vstack([nave, transept])))
-    whole = replace(scene, bodies=(main, *pieces))
+    whole = replace(scene, bodies=(main, *apses, *pieces))
     named: dict[str, Volume] = {"main_space": main}
     first = _walled("main_space", "main_space", main, "", broken(main))
     cells = [replace(first, outline=nave, transept=transept)]
     ordered = sorted(pieces, key=lambda piece: -outline.area(piece.corners))
     towers = _tower(main, ordered, whole, broken)
-    apses = _apses(main, ordered)
-    for piece in [*towers, *apses, *(p for p in ordered if p not in towers + apses)]:
+    for piece in [*towers, *apses, *(p for p in ordered if p not in towers)]:
         if piece in towers:
             name, kind = "bell_tower", "bell_tower"
         elif piece in apses:
@@ -73,10 +73,6 @@ def name_cells(
     return _twinned([*cells, *roofs, *crowns], main)
 
 
-def _on_axis(main: Volume, piece: Volume) -> bool:
-    return bool(abs(piece.center[1] - main.center[1]) < max(1.0, 0.3 * piece.size[1]))
-
-
 def _tower(
     main: Volume, pieces: Sequence[Volume], scene: Scene, broken: Callable[[Volume], bool]
 ) -> list[Volume]:
@@ -101,8 +97,8 @@ def _tower(
         last = last or piece.top > max(0.9 * main.top, side)
         unfinished = broken(piece) or any(not crown.peaked for crown in crowns)
         unfinished = unfinished or piece.top > 1.5 * piece.size.max()
-        widest = max(one.size[1] for one in scene.bodies if _on_axis(main, one))
-        narrow = _on_axis(main, piece) and piece.size[1] < 0.85 * widest
+        widest = max(one.size[1] for one in scene.bodies if on_axis(main, one))
+        narrow = on_axis(main, piece) and piece.size[1] < 0.85 * widest
         return bool(unfinished and far and last and narrow)
 
     found = [piece for piece in pieces if towers_up(piece)]
@@ -124,37 +120,6 @@ def _tower(
     return sorted(stages, key=lambda piece: piece.top)
 
 
-def _apses(main: Volume, pieces: Sequence[Volume]) -> list[Volume]:
-    """The rounded volumes at the altar end, from the middle outwards; or else one square one."""
-    face = main.corners[:, 0].max()
-    east = [
-        piece
-        for piece in pieces
-        if piece.grounded
-        and not (piece.porous and piece.boxy)
-        and piece.corners[:, 0].max() > face + 0.4
-        and piece.corners[:, 0].min() > main.center[0]
-        and abs(piece.center[1] - main.center[1]) < 0.5 * main.size[1]
-        and piece.size[1] > 1.8
-    ]
-    rounded = [piece for piece in east if is_rounded(piece.corners, face)]
-    rounded = [p for p in rounded if not any(_hides(o, p) for o in rounded if o is not p)]
-    square = [piece for piece in east if _on_axis(main, piece) and piece.size[0] > 2]
-    square = sorted(square, key=lambda piece: -piece.corners[:, 0].max())[:1]
-    return sorted(rounded, key=lambda piece: abs(piece.center[1] - main.center[1])) or square
-
-
-def _hides(apse: Volume, other: Volume) -> bool:
-    """Whether the other is only the bema behind an apse, or a pilaster on it."""
-    apart = abs(apse.center[1] - other.center[1])
-    if other.size[1] < 0.4 * apse.size[1] and apart < (apse.size[1] + other.size[1]) / 2:
-        return True
-    if apart > 0.5 * max(apse.size[1], other.size[1]):
-        return False
-    ahead = apse.corners[:, 0].max() - other.corners[:, 0].max()
-    return bool(ahead > 1.5 or (ahead >= -1.5 and (apse.size[1], ahead) > (other.size[1], 0)))
-
-
 def _role(main: Volume, piece: Volume, scene: Scene) -> tuple[str, str]:
     offset = piece.center - main.center
     about = holds(main, piece.center, -1.0) and holds(piece, main.center, -0.5)
@@ -167,14 +132,14 @@ def _role(main: Volume, piece: Volume, scene: Scene) -> tuple[str, str]:
         return f"{side}_portal", "portal"
     if (
         side == "west"
-        and _on_axis(main, piece)
+        and on_axis(main, piece)
         and piece.size[1] > max(0.33 * main.size[1], PORCH_M)
     ):
         return "narthex", "narthex"
     if not piece.grounded or piece.size.max() < 2.5 or not piece.boxy:
         return f"{side}_annex", "annex"
     small = outline.area(piece.corners) < 0.3 * outline.area(main.corners)
-    if side == "west" and _on_axis(main, piece):
+    if side == "west" and on_axis(main, piece):
         last = piece.corners[:, 0].min() < scene.footprint[:, 0].min() + 1.5
         return ("west_portal", "portal") if small and last else ("narthex", "narthex")
     centred = np.abs(offset).min() < 0.12 * main.size.min()

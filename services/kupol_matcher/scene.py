@@ -55,6 +55,10 @@ def holds(body: Volume, xy: Array, margin: float = 0.0) -> bool:
     return bool(outline.signed_side_distance(body.corners, xy[None])[0] < margin)
 
 
+def on_axis(main: Volume, piece: Volume) -> bool:
+    return bool(abs(piece.center[1] - main.center[1]) < max(1.0, 0.3 * piece.size[1]))
+
+
 def is_rounded(corners: Array, behind: float) -> bool:
     """Whether the end of a plan that points to +x, in front of x = `behind`, has no corners."""
     return cut_away(corners, behind) > ROUNDED

@@ -1,0 +1,170 @@
+"""Finds the apses: by the lobes of the altar end's front, or else among the volumes there."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import numpy as np
+import shapely
+
+from kupol.arrays import Array
+from kupol.geometry import outline
+from kupol_matcher.clip_volumes import FLUSH_M, OVERLAP_M
+from kupol_matcher.construction import ARM_HEIGHT
+from kupol_matcher.rooms import CONVEX
+from kupol_matcher.scene import is_rounded, on_axis
+from kupol_matcher.volumes import Volume
+
+STEP_M = 0.15
+NOTCH_M = 0.35
+"""How far the walls between two apses lie behind both their fronts, at least."""
+
+NARROWEST_M = 1.8
+"""An apse is wider than this at half its depth, and a buttress is not."""
+
+COVERED = 0.75
+"""The share of a piece that the apses must cover to take its place."""
+
+Parted = tuple[list[Volume], list[Volume]]
+
+
+def take_apses(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted:
+    """The apses, from the middle outwards, and the other pieces. `walls` are upright points."""
+    apses, rest = _by_front(main, pieces, walls) or _by_pieces(main, pieces)
+    return sorted(apses, key=lambda apse: abs(apse.center[1] - main.center[1])), rest
+
+
+def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | None:
+    """The search for volumes joins shallow apses in one, and passes over those that are stumps.
+
+    Two lobes are not enough to overrule it: one apse with a breach has as many.
+    """
+    face = float(main.corners[:, 0].max())
+    east = [p for p in pieces if _is_east(main, p)]
+    walls = walls[walls[:, 0] > face + NOTCH_M / 2]
+    low = walls[walls[:, 2] < min(piece.top for piece in (main, *east))]
+    plans = (plan for plan in _lobes(low, face - OVERLAP_M) if is_rounded(plan, face))
+    lobes = [lobe for plan in plans if _is_east(main, lobe := Volume(plan, main.top))]
+    turrets = [p for p in east if not on_axis(main, p) and _has_twin(main, p, pieces)]
+    lobes = [one for one in lobes if all(_apart(one, turret) for turret in turrets)]
+    if len(lobes) < 3:
+        return None
+
+    def front(one: Volume) -> shapely.Geometry:
+        return shapely.clip_by_rect(shapely.Polygon(one.corners), face, -1e6, 1e6, 1e6)
+
+    def covers(plan: shapely.Geometry, one: Volume) -> bool:
+        return bool(plan.intersection(front(one)).area > COVERED * front(one).area)
+
+    def apse(lobe: Volume) -> Volume:
+        over = [piece for piece in east if covers(front(piece), lobe)]
+        for piece in over:
+            if is_rounded(piece.corners, face) and piece.size[1] < lobe.size[1] + NARROWEST_M:
+                return piece
+        own = walls[np.abs(outline.signed_side_distance(lobe.corners, walls)) < NOTCH_M, 2]
+        return replace(lobe, top=min((p.top for p in over), default=float(np.quantile(own, 0.95))))
+
+    apses = [apse(lobe) for lobe in lobes]
+    end = shapely.union_all([front(one) for one in apses]).convex_hull
+    return apses, [piece for piece in pieces if piece not in east or not covers(end, piece)]
+
+
+def _by_pieces(main: Volume, pieces: Sequence[Volume]) -> Parted:
+    """The rounded volumes at the altar end; or else one square one."""
+    face, rest = main.corners[:, 0].max(), list(pieces)
+    east = [p for p in pieces if _is_east(main, p) and not (p.porous and p.boxy)]
+    # What stands at both ends alike is a turret, a buttress or the arm of a cross.
+    alone = [piece for piece in east if not _has_twin(main, piece, pieces)]
+    rounded = [p for p in east if is_rounded(p.corners, face) and (p in alone or on_axis(main, p))]
+    apses = [p for p in rounded if not any(_hides(o, p) for o in rounded if o is not p)]
+    for halves in combinations(apses, 2):
+        if all(half in apses for half in halves) and (whole := _joined(*halves)):
+            apses = [*(one for one in apses if one not in halves), whole]
+            rest = [one for one in rest if one not in halves]
+    square = [
+        piece
+        for piece in east
+        if abs(piece.center[1] - main.center[1]) < piece.size[1] / 2
+        and piece.size[0] > NARROWEST_M
+        and (piece in alone or piece.top < ARM_HEIGHT * main.top)
+    ]
+    apses = apses or sorted(square, key=lambda piece: -piece.corners[:, 0].max())[:1]
+    return apses, [piece for piece in rest if piece not in apses]
+
+
+def _is_east(main: Volume, piece: Volume) -> bool:
+    return bool(
+        piece.grounded
+        and piece.corners[:, 0].max() > main.corners[:, 0].max() + 0.4
+        and piece.corners[:, 0].min() > main.center[0]
+        and abs(piece.center[1] - main.center[1]) < main.size[1] / 2
+        and piece.size[1] > NARROWEST_M
+    )
+
+
+def _has_twin(main: Volume, piece: Volume, pieces: Sequence[Volume]) -> bool:
+    """Whether its mirror image stands at the west end."""
+    image = shapely.Polygon(main.center + (piece.corners - main.center) * (-1, 1))
+    plans = [shapely.Polygon(other.corners) for other in pieces if other.boxy == piece.boxy]
+    shared, both = (shapely.area(op(image, plans)) for op in (shapely.intersection, shapely.union))
+    return bool(np.any(shared > both / 2))
+
+
+def _apart(one: Volume, other: Volume) -> bool:
+    return bool(abs(one.center[1] - other.center[1]) > max(one.size[1], other.size[1]) / 2)
+
+
+def _joined(one: Volume, other: Volume) -> Volume | None:
+    """Two pieces of one height with no notch between them are one apse."""
+    hull = outline.hull(np.vstack([one.corners, other.corners]))
+    union = shapely.Polygon(one.corners).union(shapely.Polygon(other.corners))
+    whole = union.area > CONVEX * outline.area(hull) and abs(one.top - other.top) < 2 * FLUSH_M
+    return replace(one, corners=hull) if whole else None
+
+
+def _hides(apse: Volume, other: Volume) -> bool:
+    """Whether the other is only the bema behind an apse, or a pilaster on it."""
+    apart = abs(apse.center[1] - other.center[1])
+    if other.size[1] < 0.4 * apse.size[1] and apart < (apse.size[1] + other.size[1]) / 2:
+        return True
+    if apart > 0.5 * max(apse.size[1], other.size[1]):
+        return False
+    ahead = apse.corners[:, 0].max() - other.corners[:, 0].max()
+    return bool(ahead > 1.5 or (ahead >= -1.5 and (apse.size[1], ahead) > (other.size[1], 0)))
+
+
+def _lobes(points: Array, back: float) -> list[Array]:
+    """The plans between the notches, gaps and steps in the walls' front, as seen from the east."""
+    if len(points) < 50:
+        return []
+    steps = np.unique((points[:, 1] // STEP_M), return_inverse=True)[1]
+    order = np.lexsort((points[:, 0], steps))
+    front = points[order[np.cumsum(np.bincount(steps)) - 1], :2]
+    breaks = np.flatnonzero(np.hypot(*np.diff(front, axis=0).T) > NARROWEST_M / 2)
+    runs = [
+        stretch[first : last + 1]
+        for stretch in np.split(front, breaks + 1)
+        for first, last in pairwise([0, *_notches(stretch[:, 0]), len(stretch) - 1])
+    ]
+    return [
+        outline.hull(np.vstack([run, np.c_[(back, back), run[[0, -1], 1]]]), 0.05)
+        for run in runs
+        if np.ptp(run[run[:, 0] >= outline.middle(run)[0], 1]) > NARROWEST_M
+    ]
+
+
+def _notches(depths: Array) -> list[int]:
+    """The places of the troughs that lie `NOTCH_M` below the crests on both sides."""
+    found: list[int] = []
+    crest, trough = depths[0], 0
+    for index, depth in enumerate(depths):
+        if crest - depths[trough] > NOTCH_M and depth - depths[trough] > NOTCH_M:
+            found.append(trough)
+            crest, trough = depth, index
+        elif depth > crest:
+            crest, trough = depth, index
+        elif depth < depths[trough]:
+            trough = index
+    return found
