@@ -5,10 +5,10 @@ import time
 from contextlib import ExitStack
 
 from kupol.jobs.client import Client
-from kupol.runtime.children import nats_command
+from kupol.runtime.children import free_ports, nats_command
 from kupol.runtime.registry import recognizer_names, service_names
 from kupol.runtime.supervisor import Member
-from stack.processes import KUPOL, eventually, http_get, lasting_ports
+from stack.processes import KUPOL, eventually, http_get
 from stack.servers import nats_cluster
 
 
@@ -19,13 +19,13 @@ class Fleet:
         if nodes > 1:
             self.nodes, self.urls = nats_cluster(folder, nodes)
         else:
-            (port,) = lasting_ports(1)
+            (port,) = free_ports(1)
             self.nodes = [
                 Member("nats", nats_command(folder / "nats", port), log=folder / "nats.log")
             ]
             self.urls = [f"nats://127.0.0.1:{port}"]
         names = [f"{s}-{n}" for s in service_names() for n in range((replicas or {}).get(s, 1))]
-        addresses = (f"127.0.0.1:{port}" for port in lasting_ports(2 * len(names)))
+        addresses = (f"127.0.0.1:{port}" for port in free_ports(2 * len(names)))
         listen = {name: next(addresses) for name in names}
         self.metrics = {name: next(addresses) for name in names}
         recognizers = [at for name, at in listen.items() if service_of(name) in recognizer_names()]

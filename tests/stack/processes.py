@@ -2,14 +2,11 @@
 
 import json
 import os
-import random
-import socket
 import subprocess
 import sys
 import time
 import urllib.error
 import urllib.request
-from contextlib import suppress
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -72,15 +69,3 @@ def metric(address, name, token=""):
     """The samples of a metric, as a list of (labels, value)."""
     families = text_string_to_metric_families(http_get(address, "/metrics", token)[1])
     return [(s.labels, s.value) for family in families for s in family.samples if s.name == name]
-
-
-_PORTS = iter(random.SystemRandom().sample(range(10_000, 32_000), 22_000))
-
-
-def lasting_ports(count):
-    """Free ports below those that the system gives to connections, which would take them."""
-    ports = []
-    while len(ports) < count:
-        with suppress(OSError), socket.create_server(("127.0.0.1", next(_PORTS))) as server:
-            ports.append(server.getsockname()[1])
-    return ports

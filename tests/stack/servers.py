@@ -13,10 +13,10 @@ from nats.js.errors import NotFoundError
 from obstore.store import S3Store
 from opentelemetry.proto.collector.trace.v1 import trace_service_pb2, trace_service_pb2_grpc
 
-from kupol.runtime.children import Child, durable_store, nats_command
+from kupol.runtime.children import Child, durable_store, free_ports, nats_command
 from kupol.runtime.supervisor import Member
 from kupol.runtime.threads import in_background
-from stack.processes import eventually, http_get, lasting_ports
+from stack.processes import eventually, http_get
 
 
 def tool(name):
@@ -25,7 +25,7 @@ def tool(name):
 
 def nats_cluster(folder, size=3):
     """The nodes, not yet started, and their URLs."""
-    ports = lasting_ports(2 * size)
+    ports = free_ports(2 * size)
     clients, routes = ports[:size], ports[size:]
     nodes = []
     for index in range(size):
@@ -69,7 +69,7 @@ def seaweed(folder):
     names = [
         f"{part}.port{end}" for part in ("s3", "master", "volume", "filer") for end in ("", ".grpc")
     ]
-    ports = dict(zip(names, lasting_ports(len(names)), strict=True))
+    ports = dict(zip(names, free_ports(len(names)), strict=True))
     address, master = (f"127.0.0.1:{ports[name]}" for name in ("s3.port", "master.port"))
     keys = {"AWS_ACCESS_KEY_ID": "kupol-test", "AWS_SECRET_ACCESS_KEY": "kupol-test-secret"}
     command = [

@@ -4,17 +4,26 @@ from __future__ import annotations
 
 import json
 import os
+import random
 import shutil
 import socket
 import subprocess
 import sysconfig
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from importlib.metadata import files
+from itertools import cycle, islice
 from pathlib import Path
 
 from kupol.errors import KupolError
 from kupol.system import DETACHED, Release, ask_to_end, tie_to_this_process
+
+LASTING_PORTS = range(10_000, 32_000)
+"""Below those that a system gives to connections, one of which could take a port before its server
+listens."""
+
+_PORTS = cycle(random.SystemRandom().sample(LASTING_PORTS, len(LASTING_PORTS)))
 
 START_S = 30.0
 """How long NATS may take to listen, on a machine that is very busy."""
@@ -68,12 +77,14 @@ class Child:
 
 
 def free_ports(count: int) -> list[int]:
-    """Loopback ports that were free a moment ago."""
-    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
-    ports = [one.getsockname()[1] for one in sockets]
-    for one in sockets:
-        one.close()
-    return ports
+    """Loopback ports that were free a moment ago, and that this process has not offered lately."""
+    ports: list[int] = []
+    for port in islice(_PORTS, len(LASTING_PORTS)):
+        if len(ports) == count:
+            return ports
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            ports.append(port)
+    raise KupolError("no port is free on 127.0.0.1")
 
 
 def nats_program() -> str:
