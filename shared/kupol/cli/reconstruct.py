@@ -10,7 +10,7 @@ import typer
 from kupol.cli.display import print_some
 from kupol.cli.drawing import Drawing, with_drawing_options
 from kupol.cli.reading import numbers, with_read_options
-from kupol.cli.running import Each, Formats, Out, Scans, Server, run_jobs
+from kupol.cli.running import ChurchFormats, Each, Out, Scans, Server, run_jobs
 from kupol.model.options import ReadOptions
 
 MAX_ROWS = 24
@@ -64,7 +64,7 @@ def reconstruct(
     ] = "",
     *,
     read: ReadOptions,
-    formats: Formats = None,
+    formats: ChurchFormats = None,
     drawing: Drawing,
     each: Each = False,
     server: Server = None,

@@ -35,13 +35,16 @@ Server = Annotated[
     str | None,
     typer.Option(metavar="HOST:PORT", help="Send the job to a running stack."),
 ]
+_MORE = f"Also write {', '.join(FORMATS)}"
+_MORE_OF_A_CHURCH = f"{_MORE}, {', '.join(CHURCH_FORMATS)} (the whole set to hand in)"
 Formats = Annotated[
     list[str] | None,
+    typer.Option("--format", metavar="FORMAT", help=f"{_MORE}. Repeat it, or use commas."),
+]
+ChurchFormats = Annotated[
+    list[str] | None,
     typer.Option(
-        "--format",
-        metavar="FORMAT",
-        help=f"Also write {', '.join(FORMATS)}; of a church, {', '.join(CHURCH_FORMATS)} (the "
-        "whole set to hand in). Repeat it, or use commas.",
+        "--format", metavar="FORMAT", help=f"{_MORE_OF_A_CHURCH}. Repeat it, or use commas."
     ),
 ]
 
