@@ -23,11 +23,13 @@ JOINT_M = 0.05
 def against_neighbours(request: Request, points: Array, normals: Array) -> Cell:
     """The cell drawn out to each volume that it nearly meets, unless a wall faces the gap."""
     cell, corners = request.cell, request.cell.outline
+    if cell.kind == "main_space":
+        return cell
     for other in (
         shapely.Polygon(plan) for plan, top in other_volumes(request) if top > cell.box.top - 1
     ):
         own = shapely.Polygon(corners)
-        if cell.kind == "main_space" or not 1e-3 < own.distance(other) < DEEPEST_M:
+        if not 1e-3 < own.distance(other) < DEEPEST_M:
             continue
         near, far = shapely.get_coordinates(shapely.shortest_line(own, other))
         way = (far - near) / np.hypot(*(far - near))

@@ -127,7 +127,7 @@ def _fit_roofs(
         Candidate(_part(request, walls, roof, sigma, samples, seen, overhang), log)
         for log, roof, sigma in best.values()
     ]
-    # No free form can win where a known one leaves less than it costs.
+    # A free form, with its parameters, costs about three times FREE_NATS: it must have that to win.
     if seen and len(plan) == 1 and count * costs.min() > 3 * FREE_NATS:
         candidates.append(_free(request, plan[0], samples, count, scale))
     return candidates

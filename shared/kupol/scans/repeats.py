@@ -45,8 +45,10 @@ class Repeats:
         """Indices of repeats to leave out, and how many repeats there are in all."""
         head, tail = points[: self._left], points[self._left :]
         self._left -= len(head)
-        self._watched.append(_watched(head))
-        again = self._add(_hashes(head)) if len(head) else np.zeros(0, np.intp)
+        again = np.zeros(0, np.intp)
+        if len(head):
+            self._watched.append(_watched(head))
+            again = self._add(_hashes(head))
         again = again[head[again].any(axis=1)]  # 0 0 0 is no point, but a pulse with no return
         if not len(tail):
             return again, len(again)
