@@ -55,6 +55,15 @@ def test_evidence_flows_from_a_part_back_to_the_epoch_and_on_to_other_parts():
     assert three[0] < 0.3 < 0.5 < three[1]
 
 
+def test_three_apses_speak_for_five_domes_where_the_catalogue_has_them_together():
+    canon = canon_of(
+        (30, {"epoch": "muscovite", "construction": "cube", "apse_count": "3", "dome_count": "5"}),
+        (30, {"epoch": "muscovite", "construction": "cube", "apse_count": "1", "dome_count": "1"}),
+    )
+    one, three = (canon.distribution("dome_count", {"apse_count": count}) for count in "13")
+    assert one["5"] < 0.2 and three["5"] > 0.8
+
+
 def test_a_rare_construction_keeps_its_own_plan():
     assert CANON.distribution("main_space", {"construction": "rotunda"})["circle"] > 0.9
 

@@ -27,7 +27,7 @@ PARENTS: dict[str, tuple[str, ...]] = {
     "drum": ("epoch", "base", "region"),
     "dome": ("epoch", "drum", "region"),
     "cross": ("dome",),
-    "apse_count": ("epoch", "construction", "region"),
+    "apse_count": ("epoch", "construction", "dome_count", "region"),
     "apse": ("apse_count", "region"),
     "apse_roof": ("apse",),
     "narthex": ("construction", "epoch"),
