@@ -23,10 +23,11 @@ UNFORESEEN = {"roof": 0.25, "base": 0.25, "bell_tower": 0.25, "": 0.1}
 """The chance that the score says nothing of a lost form, since its givens are inferred too. The
 forms of a crown depend least on those."""
 
-MISREAD = 0.2
-"""The chance that a volume is misread in a way that no rival covers, if all the church is open.
+MISREAD, LEFT_OVER = 0.1, 0.5
+"""The chance that a volume is misread in a way that no rival covers, if all the church is open;
+and the same for one that no role fitted and no twin bears out.
 
-This and `UNFORESEEN` were set on `benchmarks/ruins.py`, 50 churches, and checked on others.
+These and `UNFORESEEN` were set on `benchmarks/ruins.py`, 60 churches, and checked on others.
 """
 
 PLACED_M = 1.0
@@ -75,7 +76,10 @@ def _doubted(part: Part, sketch: Sketch, shown: bool) -> Part:
     standing = part.id not in sketch.pieces and part.kind in ("drum", "dome", "cross")
     if shown or said or standing or part.id == "main_space" or not draft.ruined:
         return part
-    return replace(part, presence=part.presence * (1 - MISREAD * draft.remains.overhead.open_share))
+    cell = draft.cells.get(part.parent if part.kind == "roof" else part.id)
+    left_over = cell is not None and cell.kind == "annex" and not cell.twins
+    doubt = (LEFT_OVER if left_over else MISREAD) * draft.remains.overhead.open_share
+    return replace(part, presence=part.presence * (1 - doubt))
 
 
 def _in_order(sketch: Sketch) -> list[str]:

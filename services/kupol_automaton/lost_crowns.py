@@ -106,14 +106,15 @@ def _may_bear_lantern(draft: Draft, stack: list[Part]) -> bool:
 
 
 def _main_axis(sketch: Sketch) -> tuple[Size, Size]:
-    """Over the bay between the piers; else on the portals' line, amid the lesser domes, or where
-    the canon has it. A long cathedral has its extra bay at the west."""
+    """Over the bay between the piers; else amid the lesser domes, on the line of the portals or
+    the arms, or where the canon has it. A long cathedral has its extra bay at the west."""
     draft = sketch.draft
     if (place := draft.place_of("main_dome")) is not None:
         return Size(place[0]), Size(place[1])
-    length, width = outline.extent(draft.main.lofts[0].plan())
-    plain = draft.main.form == "rectangle"
-    (x, y), sigma = draft.center.tolist(), width * (UNMARKED if plain else MARKED)
+    length, width = outline.extent(draft.deck.lofts[0].plan())
+    plain = draft.deck.form == "rectangle" and draft.deck.id == draft.main.id
+    middle = draft.deck.lofts[0].axis(-1)
+    (x, y), sigma = middle.tolist(), width * (UNMARKED if plain else MARKED)
     apsed = plain and "apse" in draft.parts
     if apsed and length > width * sketch.ratio("length_to_width")[0]:
         x += (length - width) / 2
@@ -125,13 +126,27 @@ def _main_axis(sketch: Sketch) -> tuple[Size, Size]:
         marks = [(min(lesser) + max(lesser)) / 2]
     if marks and abs(np.mean(marks) - x) < 2 * sigma:
         x, sigma = np.mean(marks), width * MARKED
+    elif plain and (arms := _arms(draft)):
+        x, sigma = np.mean(arms), width * MARKED
     if draft.bay is not None:
         x, sigma = draft.bay[:, 0].mean(), ON_PIERS_M
     axis = sketch.near("main.x", x, sigma)
     # However a photograph may pull it, it stands on the vault and not on a wall.
-    sketch.sizes.at_least(axis, min(x, draft.center[0] - length / 4))
-    sketch.sizes.at_least(max(x, draft.center[0] + length / 4), axis)
+    sketch.sizes.at_least(axis, min(x, middle[0] - length / 4))
+    sketch.sizes.at_least(max(x, middle[0] + length / 4), axis)
     return axis, Size(y)
+
+
+def _arms(draft: Draft) -> list[float]:
+    """Where along the main space two wings as wide as it is stand, one on each flank."""
+    offsets = [
+        part.box.center[:2] - draft.center
+        for part in draft.walled()
+        if part.kind == "annex" and abs(part.box.size[0] / draft.width - 1) < 1 / 4
+    ]
+    beside = [one for one in offsets if abs(one[0]) < draft.sides[0] / 4 < abs(one[1]) * 2]
+    both = len({one[1] > 0 for one in beside}) == 2
+    return [float(one[0] + draft.center[0]) for one in beside if both]
 
 
 def _hold_to_bay(sketch: Sketch) -> None:

@@ -13,6 +13,7 @@ from kupol.arrays import Array
 from kupol.geometry import outline
 from kupol_matcher.clip_volumes import FLUSH_M, OVERLAP_M
 from kupol_matcher.construction import ARM_HEIGHT
+from kupol_matcher.roles import PIER_M
 from kupol_matcher.rooms import CONVEX
 from kupol_matcher.scene import is_rounded, on_axis
 from kupol_matcher.volumes import Volume
@@ -24,10 +25,24 @@ NOTCH_M = 0.35
 NARROWEST_M = 1.8
 """An apse is wider than this at half its depth, and a buttress is not."""
 
+SHALLOW_M = 2.5
+"""An apse that is no deeper than this may be taken for a canted corner of the main space."""
+
 COVERED = 0.75
 """The share of a piece that the apses must cover to take its place."""
 
 Parted = tuple[list[Volume], list[Volume]]
+
+
+def behind_apses(main: Volume, walls: Array) -> Volume:
+    """The main space, drawn back to where its apses begin if its plan has swallowed them."""
+    low, high = main.corners.min(0), main.corners.max(0)
+    own = (walls[:, 0] > high[0] - SHALLOW_M) & (walls[:, 2] < main.top)
+    runs = _runs(walls[own & (np.abs(walls[:, 1] - main.center[1]) < main.size[1] / 2)])
+    feet = [run[[0, -1], 0] for run in runs if run[:, 0].max() - run[[0, -1], 0].max() > NOTCH_M]
+    if len(feet) < 3 or (face := np.quantile(feet, 1 / 4)) > high[0] - FLUSH_M:
+        return main
+    return replace(main, corners=outline.clipped(main.corners, low, np.r_[face, high[1]]))
 
 
 def take_apses(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted:
@@ -41,11 +56,12 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
 
     Two lobes are not enough to overrule it: one apse with a breach has as many.
     """
-    face = float(main.corners[:, 0].max())
-    east = [p for p in pieces if _is_east(main, p)]
+    face = _springing(main, pieces, walls[:, 0].max(initial=-np.inf))
+    east = [p for p in pieces if _is_east(main, p) and p.corners[:, 0].max() > face]
     walls = walls[walls[:, 0] > face + NOTCH_M / 2]
     low = walls[walls[:, 2] < min(piece.top for piece in (main, *east))]
-    plans = (plan for plan in _lobes(low, face - OVERLAP_M) if is_rounded(plan, face))
+    hulls = (_plan(run, face - OVERLAP_M) for run in _runs(low))
+    plans = (plan for plan in hulls if is_rounded(plan, face))
     lobes = [lobe for plan in plans if _is_east(main, lobe := Volume(plan, main.top))]
     turrets = [p for p in east if not on_axis(main, p) and _has_twin(main, p, pieces)]
     lobes = [one for one in lobes if all(_apart(one, turret) for turret in turrets)]
@@ -63,7 +79,8 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
         for piece in over:
             if is_rounded(piece.corners, face) and piece.size[1] < lobe.size[1] + NARROWEST_M:
                 return piece
-        own = walls[np.abs(outline.signed_side_distance(lobe.corners, walls)) < NOTCH_M, 2]
+        tip = walls[walls[:, 0] > lobe.corners[:, 0].max() - 2 * NOTCH_M]
+        own = tip[np.abs(outline.signed_side_distance(lobe.corners, tip)) < NOTCH_M, 2]
         return replace(lobe, top=min((p.top for p in over), default=float(np.quantile(own, 0.95))))
 
     apses = [apse(lobe) for lobe in lobes]
@@ -71,10 +88,18 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
     return apses, [piece for piece in pieces if piece not in east or not covers(end, piece)]
 
 
+def _springing(main: Volume, pieces: Sequence[Volume], tip: float) -> float:
+    """Where the apses begin: at the main space, or at a bay nearly as wide that lies between."""
+    wide = (p for p in pieces if p.boxy and p.grounded and p.size[1] > COVERED * main.size[1])
+    ends = [end for bay in wide if (end := bay.corners[:, 0].max()) < tip - NARROWEST_M]
+    return float(max([main.corners[:, 0].max(), *ends]))
+
+
 def _by_pieces(main: Volume, pieces: Sequence[Volume]) -> Parted:
     """The rounded volumes at the altar end; or else one square one."""
     face, rest = main.corners[:, 0].max(), list(pieces)
-    east = [p for p in pieces if _is_east(main, p) and not (p.porous and p.boxy)]
+    columns = [p for p in pieces if p.corners[:, 0].min() > face and p.size.max() < PIER_M]
+    east = [p for p in pieces if _is_east(main, p) and not ((p.porous and p.boxy) or p in columns)]
     # What stands at both ends alike is a turret, a buttress or the arm of a cross.
     alone = [piece for piece in east if not _has_twin(main, piece, pieces)]
     rounded = [p for p in east if is_rounded(p.corners, face) and (p in alone or on_axis(main, p))]
@@ -135,8 +160,12 @@ def _hides(apse: Volume, other: Volume) -> bool:
     return bool(ahead > 1.5 or (ahead >= -1.5 and (apse.size[1], ahead) > (other.size[1], 0)))
 
 
-def _lobes(points: Array, back: float) -> list[Array]:
-    """The plans between the notches, gaps and steps in the walls' front, as seen from the east."""
+def _plan(run: Array, back: float) -> Array:
+    return outline.hull(np.vstack([run, np.c_[(back, back), run[[0, -1], 1]]]), 0.05)
+
+
+def _runs(points: Array) -> list[Array]:
+    """The walls' front as seen from the east, between its notches, gaps and steps."""
     if len(points) < 50:
         return []
     steps = np.unique((points[:, 1] // STEP_M), return_inverse=True)[1]
@@ -149,9 +178,7 @@ def _lobes(points: Array, back: float) -> list[Array]:
         for first, last in pairwise([0, *_notches(stretch[:, 0]), len(stretch) - 1])
     ]
     return [
-        outline.hull(np.vstack([run, np.c_[(back, back), run[[0, -1], 1]]]), 0.05)
-        for run in runs
-        if np.ptp(run[run[:, 0] >= outline.middle(run)[0], 1]) > NARROWEST_M
+        run for run in runs if np.ptp(run[run[:, 0] >= outline.middle(run)[0], 1]) > NARROWEST_M
     ]
 
 

@@ -10,6 +10,7 @@ from kupol.arrays import softmax
 from kupol.geometry import outline
 from kupol.model.cells import Cell
 from kupol.model.vocabulary import CONSTRUCTIONS
+from kupol_matcher.cues import LOWEST
 
 SHIP_LENGTH = 0.9
 """A ship's refectory and tower are together at least this long, in widths of its main space."""
@@ -26,7 +27,8 @@ def construction_posterior(
     walled = [cell for cell in cells if len(cell.outline) and cell.kind != "dome"]
     width, (x, y) = outline.extent(main.outline)[1], main.box.center[:2]
     axial = [cell for cell in walled if abs(cell.box.center[1] - y) < cell.box.size[1] / 2]
-    west = (main.outline[:, 0].min() - min(cell.outline[:, 0].min() for cell in axial)) / width
+    back, side = _core(main, cells)
+    west = (back - min(cell.outline[:, 0].min() for cell in axial)) / side
     # An arm like those on the north and the south is no refectory.
     wings = [
         c
@@ -34,18 +36,18 @@ def construction_posterior(
         if abs(c.box.center[0] - x) < 0.2 * width and c.box.size[0] > 0.9 * width
     ]
     west -= min(
-        max([0.0, *((side * (c.outline[:, 1] - y)).max() / width - 0.5 for c in wings)])
-        for side in (-1, 1)
+        max([0.0, *((way * (c.outline[:, 1] - y)).max() / width - 0.5 for c in wings)])
+        for way in (-1, 1)
     )
     tower = any(
         cell.id.startswith("bell_tower") for cell in cells if abs(cell.box.center[1] - y) < 2
     )
 
-    def arm(side: int) -> float:
+    def arm(way: int) -> float:
         """The nats for an arm on the north or the south side."""
         return max(
             min(
-                12 * ((side * (cell.outline[:, 1] - y)).max() / width - 0.5 - ARM_REACH),
+                12 * ((way * (cell.outline[:, 1] - y)).max() / width - 0.5 - ARM_REACH),
                 12 * (cell.box.top / main.box.top - ARM_HEIGHT),
                 4.0 if abs(cell.box.center[0] - x) < 0.2 * width else -4.0,
             )
@@ -65,3 +67,16 @@ def construction_posterior(
     logs["ship"] = max(logs.values()) + ship
     total = [logs[name] + weight * np.log(templates[name] + 0.01) for name in CONSTRUCTIONS]
     return dict(zip(CONSTRUCTIONS, softmax(total).tolist(), strict=True))
+
+
+def _core(main: Cell, cells: Sequence[Cell]) -> tuple[float, float]:
+    """The west face and the width of the main space proper.
+
+    A whole hall that is far lower than it is wide is a refectory, built round the dome's square.
+    """
+    width = float(outline.extent(main.outline)[1])
+    dome = next((cell for cell in cells if cell.id == "main_dome"), None)
+    if dome is None or main.broken or main.box.top > LOWEST * width:
+        return float(main.outline[:, 0].min()), width
+    side = float(max(main.box.top / LOWEST, dome.box.size[1]))
+    return float(dome.box.center[0]) - side / 2, side

@@ -20,7 +20,7 @@ from kupol.model.fabric import BARE, COVERS, OPEN, ROOFED, UNSEEN, Fabric
 from kupol.model.hashes import Hashes, TemplateMatch
 from kupol.model.naming import roof_id
 from kupol.model.vocabulary import WALLED_KINDS
-from kupol_matcher.apses import take_apses
+from kupol_matcher.apses import behind_apses, take_apses
 from kupol_matcher.clip_volumes import crossed, cut_back
 from kupol_matcher.construction import construction_posterior
 from kupol_matcher.core import Core, cores_of, rank_cores
@@ -101,12 +101,13 @@ def _reading(remains: Remains, core: Core, match: TemplateMatch) -> Reading:
     back, envelope = -90.0 * core.quarter, remains.walls.envelope
     scene, altar_deg = remains.scene.turned(back), remains.overhead.turned_deg - back
     heights = np.c_[scene.footprint, envelope.filled[envelope.footprint]]
-    pieces = cut_back(core.main, scene.bodies, heights, partial(adds_walls, remains.walls, -back))
-    main, transept = core.main, np.zeros((0, 2))
+    walls = turn(remains.walls.points, back)
+    main, transept = behind_apses(core.main, walls), np.zeros((0, 2))
+    pieces = cut_back(main, scene.bodies, heights, partial(adds_walls, remains.walls, -back))
     broken = partial(lies_open, envelope, -back)
     if not broken(main) or main.top > 0.7 * main.size.min():
         main, transept, pieces = crossed(main, pieces, 2.5 if broken(main) else 1.1)
-    apses, pieces = take_apses(main, pieces, turn(remains.walls.points, back))
+    apses, pieces = take_apses(main, pieces, walls)
     cells = name_cells(main, transept, apses, pieces, scene, broken)
     mirror = remains.mirrors[1 - core.quarter % 2]
     mirror_y = float(turn(np.eye(2)[mirror.axis] * mirror.at, back)[1])

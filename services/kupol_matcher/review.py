@@ -27,8 +27,8 @@ COURSES_M = 2.0
 
 def review(walls: Walls, volumes: list[Volume]) -> list[Volume]:
     """The volumes trimmed, described and completed, the largest first."""
-    # A square room takes its peaks back first, or it would be trimmed to what they leave of it.
-    volumes = _without_fragments(walls, volumes, squares_only=True)
+    # A room takes its plainest peaks back first, or it would be trimmed to what they leave of it.
+    volumes = _without_fragments(walls, volumes, plain_only=True)
     maps = {volume: explained_by(walls, [volume]).astype(np.int16) for volume in volumes}
 
     def reconsider(volume: Volume) -> None:
@@ -95,17 +95,18 @@ def _trimmed(walls: Walls, corners: Array, model: Array, layers: int) -> Array:
 
 
 def _without_fragments(
-    walls: Walls, volumes: list[Volume], squares_only: bool = False
+    walls: Walls, volumes: list[Volume], plain_only: bool = False
 ) -> list[Volume]:
     """Give back to each volume the peaks of its own broken walls, and drop its gables."""
     kept = sorted(volumes, key=lambda volume: -outline.area(volume.corners))
     for peak in kept[::-1]:
         for index, host in enumerate(kept):
             square = host.boxy and peak.boxy and host.size.max() < 1.3 * host.size.min()
-            if squares_only and not (square and host.top > 0.6 * peak.top):
+            plain = (square and host.top > 0.6 * peak.top) or _is_course(walls, peak, host)
+            if plain_only and not plain:
                 continue
             # The peak of an arm of a cross has the walls of both bars under it.
-            arm = peak.boxy and peak.size.min() > 3 and not squares_only
+            arm = peak.boxy and peak.size.min() > 3 and not plain_only
             if peak in kept and _is_fragment(walls, peak, host, kept if arm else []):
                 # Along a long plan, one tall stretch says nothing of the rest.
                 compact = host.size.max() < 1.7 * host.size.min() or host.size.min() < 6
@@ -115,13 +116,17 @@ def _without_fragments(
     return kept
 
 
+def _is_course(walls: Walls, peak: Volume, host: Volume) -> bool:
+    """Whether it lies open, and is no more above the other than broken walls vary."""
+    return 0 < peak.top - host.top <= COURSES_M and walls.envelope.roofed_share(peak.corners) < 0.4
+
+
 def _is_fragment(walls: Walls, peak: Volume, host: Volume, others: list[Volume]) -> bool:
     """Whether a volume rises from another by little more than walls that it has in common."""
     if host.top >= peak.top or outline.signed_side_distance(host.corners, peak.corners).max() > 0.7:
         return False
     flush = np.sum(np.abs(outline.signed_side_distance(host.corners, peak.corners)) < 0.3) >= 3
-    courses = flush and peak.top - host.top <= COURSES_M
-    courses = courses and walls.envelope.roofed_share(peak.corners) < 0.4
+    courses = flush and _is_course(walls, peak, host)
     if _walled(walls, peak.corners).max() > 0.8 and peak.size.min() > 2 * WALL_M and not courses:
         return False
     points = walls.points[(walls.points[:, 2] > host.top) & (walls.points[:, 2] < peak.top)]

@@ -65,7 +65,7 @@ def name_cells(
         c.center
         for c in scene.crowns
         if (np.abs(c.center - main.center) < (0.25, 0.15) * main.size).all()
-        or (holds(main, c.center, -c.radius) and c is scene.crowns[0] and len(scene.crowns) == 1)
+        or (holds(main, c.center, -c.radius / 2) and len(scene.crowns) == 1)
     )
     crossing = next(central, main.center)
     for crown in scene.crowns:

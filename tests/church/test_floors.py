@@ -66,5 +66,5 @@ def test_walls_of_which_a_third_stands_are_completed_and_not_observed(case):
 
 def test_a_volume_of_an_open_ruin_is_less_sure_than_one_under_its_vault(case):
     low, vaulted = (case("ship", masonry=True, **STATES[one][0]) for one in ("low", "derelict"))
-    assert low.parts["narthex"].presence < 0.9 < vaulted.parts["narthex"].presence
+    assert low.parts["narthex"].presence < 0.95 < vaulted.parts["narthex"].presence
     assert low.parts["main_space"].presence == 1
