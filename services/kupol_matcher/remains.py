@@ -18,7 +18,7 @@ from kupol_matcher.lobed import with_lobed_plan
 from kupol_matcher.review import review
 from kupol_matcher.scene import Scene
 from kupol_matcher.scoring import Walls
-from kupol_matcher.symmetry import SYMMETRIC, Mirror, find_mirrors, mirrored
+from kupol_matcher.symmetry import Mirror, find_mirrors, mirrored, true_mirror
 from kupol_matcher.volumes import Volume, find_volumes
 
 OPEN_SHARE = 0.08
@@ -40,8 +40,7 @@ def read_walls(cloud: Cloud, overhead: Overhead, boxed: Array) -> Remains:
     """All three are in the frame of the building's axis."""
     seen = envelope = envelope_of(cloud, overhead)
     mirrors = find_mirrors(envelope)
-    best = max(mirrors, key=lambda mirror: mirror.agreement + 0.05 * mirror.axis)
-    if seen.closed and seen.open_share > OPEN_SHARE and best.agreement > SYMMETRIC:
+    if seen.closed and seen.open_share > OPEN_SHARE and (best := true_mirror(mirrors)):
         cloud = mirrored(cloud, envelope, best)
         envelope = envelope_of(cloud, overhead, best.of)
     walls = Walls.of(cloud, envelope)

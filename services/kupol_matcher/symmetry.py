@@ -17,6 +17,9 @@ AGREE_M = 0.6
 SYMMETRIC = 0.65
 """The agreement above which a footprint counts as symmetric."""
 
+CLEARER, BEYOND_DOUBT = 0.1, 0.85
+"""Any box agrees fairly well both ways. A true plane is so much the better, or this good."""
+
 
 @dataclass(frozen=True)
 class Mirror:
@@ -46,6 +49,13 @@ def find_mirrors(envelope: Envelope) -> tuple[Mirror, Mirror]:
         return Mirror(axis, float(places[index]), float((misses[index] < AGREE_M).mean()))
 
     return best(0), best(1)
+
+
+def true_mirror(mirrors: tuple[Mirror, Mirror]) -> Mirror | None:
+    """The plane by which one side may stand in for the other. Of two alike, that along the axis."""
+    other, best = sorted(mirrors, key=lambda mirror: mirror.agreement + CLEARER / 2 * mirror.axis)
+    least = max(SYMMETRIC, min(other.agreement + CLEARER, BEYOND_DOUBT))
+    return best if best.agreement > least else None
 
 
 def mirrored(cloud: Cloud, envelope: Envelope, mirror: Mirror) -> Cloud:
