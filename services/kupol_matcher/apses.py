@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
 from kupol.geometry import outline
@@ -47,7 +48,7 @@ def behind_apses(main: Volume, walls: Array) -> Volume:
 
 def take_apses(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted:
     """The apses, from the middle outwards, and the other pieces. `walls` are upright points."""
-    apses, rest = _by_front(main, pieces, walls) or _by_pieces(main, pieces)
+    apses, rest = _by_front(main, pieces, walls) or _by_pieces(main, pieces, walls)
     return sorted(apses, key=lambda apse: abs(apse.center[1] - main.center[1])), rest
 
 
@@ -58,13 +59,12 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
     """
     face = _springing(main, pieces, walls[:, 0].max(initial=-np.inf))
     east = [p for p in pieces if _is_east(main, p) and p.corners[:, 0].max() > face]
-    walls = walls[walls[:, 0] > face + NOTCH_M / 2]
-    low = walls[walls[:, 2] < min(piece.top for piece in (main, *east))]
+    top = min(piece.top for piece in (main, *east))
+    low = walls[(walls[:, 0] > face + NOTCH_M / 2) & (walls[:, 2] < top)]
     hulls = (_plan(run, face - OVERLAP_M) for run in _runs(low))
     plans = (plan for plan in hulls if is_rounded(plan, face))
     lobes = [lobe for plan in plans if _is_east(main, lobe := Volume(plan, main.top))]
-    turrets = [p for p in east if not on_axis(main, p) and _has_twin(main, p, pieces)]
-    lobes = [one for one in lobes if all(_apart(one, turret) for turret in turrets)]
+    lobes = [one for one in lobes if on_axis(main, one) or not _has_twin(main, one, walls)]
     if len(lobes) < 3:
         return None
 
@@ -95,13 +95,13 @@ def _springing(main: Volume, pieces: Sequence[Volume], tip: float) -> float:
     return float(max([main.corners[:, 0].max(), *ends]))
 
 
-def _by_pieces(main: Volume, pieces: Sequence[Volume]) -> Parted:
+def _by_pieces(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted:
     """The rounded volumes at the altar end; or else one square one."""
     face, rest = main.corners[:, 0].max(), list(pieces)
     columns = [p for p in pieces if p.corners[:, 0].min() > face and p.size.max() < PIER_M]
     east = [p for p in pieces if _is_east(main, p) and not ((p.porous and p.boxy) or p in columns)]
     # What stands at both ends alike is a turret, a buttress or the arm of a cross.
-    alone = [piece for piece in east if not _has_twin(main, piece, pieces)]
+    alone = [piece for piece in east if not _has_twin(main, piece, walls)]
     rounded = [p for p in east if is_rounded(p.corners, face) and (p in alone or on_axis(main, p))]
     apses = [p for p in rounded if not any(_hides(o, p) for o in rounded if o is not p)]
     for halves in combinations(apses, 2):
@@ -129,16 +129,13 @@ def _is_east(main: Volume, piece: Volume) -> bool:
     )
 
 
-def _has_twin(main: Volume, piece: Volume, pieces: Sequence[Volume]) -> bool:
-    """Whether its mirror image stands at the west end."""
-    image = shapely.Polygon(main.center + (piece.corners - main.center) * (-1, 1))
-    plans = [shapely.Polygon(other.corners) for other in pieces if other.boxy == piece.boxy]
-    shared, both = (shapely.area(op(image, plans)) for op in (shapely.intersection, shapely.union))
-    return bool(np.any(shared > both / 2))
-
-
-def _apart(one: Volume, other: Volume) -> bool:
-    return bool(abs(one.center[1] - other.center[1]) > max(one.size[1], other.size[1]) / 2)
+def _has_twin(main: Volume, piece: Volume, walls: Array) -> bool:
+    """Whether the mirror image of its front lies on walls at the west end."""
+    rim = outline.rim(piece.corners, 0, FLUSH_M)
+    front = rim[rim[:, 0] > piece.center[0]]
+    west = walls[walls[:, 0] < main.corners[:, 0].min(), :2]
+    gaps = cKDTree(west).query(main.center + (front - main.center) * (-1, 1))[0]
+    return bool(np.mean(gaps < FLUSH_M) > COVERED)
 
 
 def _joined(one: Volume, other: Volume) -> Volume | None:

@@ -39,9 +39,9 @@ def test_turrets_at_all_four_corners_are_no_apses_but_two_at_the_altar_end_are()
         [Volume(plans.circle(1.5, 16) + np.array([x, y]), 9) for y in (-4.5, 4.5)]
         for x in (6.5, -6.5)
     )
-    main, walls = Volume(SQUARE, 11), np.zeros((0, 3))
-    assert take_apses(main, east, walls) == (east, [])
-    assert take_apses(main, east + west, walls) == ([], east + west)
+    for pieces, parted in ((east, (east, [])), (east + west, ([], east + west))):
+        points, normals = samples(*(shapes.prism((0, 0), one.corners, 0, 9) for one in pieces))
+        assert take_apses(Volume(SQUARE, 11), pieces, points[normals[:, 2] == 0]) == parted
 
 
 def test_two_halves_with_no_notch_between_them_are_one_apse():
