@@ -144,9 +144,11 @@ def _arms(draft: Draft) -> list[float]:
         for part in draft.walled()
         if part.kind == "annex" and abs(part.box.size[0] / draft.width - 1) < 1 / 4
     ]
-    beside = [one for one in offsets if abs(one[0]) < draft.sides[0] / 4 < abs(one[1]) * 2]
-    both = len({one[1] > 0 for one in beside}) == 2
-    return [float(one[0] + draft.center[0]) for one in beside if both]
+    beside = [
+        (x, y) for x, y in offsets if abs(x) < draft.sides[0] / 4 and abs(y) > draft.width / 4
+    ]
+    both = len({y > 0 for _, y in beside}) == 2
+    return [float(x + draft.center[0]) for x, _ in beside if both]
 
 
 def _hold_to_bay(sketch: Sketch) -> None:

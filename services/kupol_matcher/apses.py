@@ -15,8 +15,7 @@ from kupol.geometry import outline
 from kupol_matcher.clip_volumes import FLUSH_M, OVERLAP_M
 from kupol_matcher.construction import ARM_HEIGHT
 from kupol_matcher.roles import PIER_M
-from kupol_matcher.rooms import CONVEX
-from kupol_matcher.scene import is_rounded, on_axis
+from kupol_matcher.scene import holds, is_rounded, on_axis
 from kupol_matcher.volumes import Volume
 
 STEP_M = 0.15
@@ -60,8 +59,8 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
     face = _springing(main, pieces, walls[:, 0].max(initial=-np.inf))
     east = [p for p in pieces if _is_east(main, p) and p.corners[:, 0].max() > face]
     top = min(piece.top for piece in (main, *east))
-    low = walls[(walls[:, 0] > face + NOTCH_M / 2) & (walls[:, 2] < top)]
-    hulls = (_plan(run, face - OVERLAP_M) for run in _runs(low))
+    under = walls[(walls[:, 0] > face + NOTCH_M / 2) & (walls[:, 2] < top)]
+    hulls = (_plan(run, face - OVERLAP_M) for run in _runs(under))
     plans = (plan for plan in hulls if is_rounded(plan, face))
     lobes = [lobe for plan in plans if _is_east(main, lobe := Volume(plan, main.top))]
     lobes = [one for one in lobes if on_axis(main, one) or not _has_twin(main, one, walls)]
@@ -69,7 +68,8 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
         return None
 
     def front(one: Volume) -> shapely.Geometry:
-        return shapely.clip_by_rect(shapely.Polygon(one.corners), face, -1e6, 1e6, 1e6)
+        low, high = one.corners.min(0), one.corners.max(0)
+        return shapely.Polygon(one.corners) & shapely.box(face, low[1], *high)
 
     def covers(plan: shapely.Geometry, one: Volume) -> bool:
         return bool(plan.intersection(front(one)).area > COVERED * front(one).area)
@@ -83,7 +83,7 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
         own = tip[np.abs(outline.signed_side_distance(lobe.corners, tip)) < NOTCH_M, 2]
         return replace(lobe, top=min((p.top for p in over), default=float(np.quantile(own, 0.95))))
 
-    apses = [apse(lobe) for lobe in lobes]
+    apses = list(dict.fromkeys(map(apse, lobes)))
     end = shapely.union_all([front(one) for one in apses]).convex_hull
     return apses, [piece for piece in pieces if piece not in east or not covers(end, piece)]
 
@@ -139,11 +139,14 @@ def _has_twin(main: Volume, piece: Volume, walls: Array) -> bool:
 
 
 def _joined(one: Volume, other: Volume) -> Volume | None:
-    """Two pieces of one height with no notch between them are one apse."""
-    hull = outline.hull(np.vstack([one.corners, other.corners]))
-    union = shapely.Polygon(one.corners).union(shapely.Polygon(other.corners))
-    whole = union.area > CONVEX * outline.area(hull) and abs(one.top - other.top) < 2 * FLUSH_M
-    return replace(one, corners=hull) if whole else None
+    """Two pieces of one height are one apse if either reaches farthest at their seam."""
+    seamed = any(
+        holds(b, a.corners[a.corners[:, 0].argmax()], FLUSH_M)
+        for a, b in ((one, other), (other, one))
+    )
+    if not seamed or abs(one.top - other.top) > 2 * FLUSH_M:
+        return None
+    return replace(one, corners=outline.hull(np.vstack([one.corners, other.corners])))
 
 
 def _hides(apse: Volume, other: Volume) -> bool:

@@ -49,6 +49,8 @@ def test_two_halves_with_no_notch_between_them_are_one_apse():
     halves = [Volume(outline.clipped(whole, (0, y), (20, y + 4.2)), 6) for y in (-4.1, -0.1)]
     (apse,), rest = take_apses(Volume(SQUARE, 11), halves, np.zeros((0, 3)))
     assert apse.size[1] == pytest.approx(8) and not rest
+    deep = [Volume(plans.apse(3, 1.5, 7) + np.array([13, y]), 6) for y in (-1.5, 1.5)]
+    assert take_apses(Volume(SQUARE, 11), deep, np.zeros((0, 3))) == (deep, [])
 
 
 def test_a_main_space_that_swallowed_shallow_apses_is_drawn_back_and_a_canted_one_is_not():
