@@ -143,6 +143,22 @@ def link_or_copy(source: Path, path: Path) -> None:
         shutil.copyfile(source, path)
 
 
+def memory_file(size: int) -> int:
+    """The descriptor of a file in memory that a child can inherit, where the system has them.
+
+    It has no name to leave behind, and is not bound by the size of a container's /dev/shm.
+    """
+    if sys.platform == "linux" and hasattr(os, "memfd_create"):
+        descriptor = os.memfd_create("kupol")
+        try:
+            os.ftruncate(descriptor, size)
+        except OSError:
+            os.close(descriptor)
+            raise
+        return descriptor
+    raise OSError(errno.ENOSYS, "this system has no files in memory")
+
+
 def is_being_written(path: Path) -> bool:
     """Whether another program has a file open for writing, where the system tells."""
     if sys.platform == "linux":

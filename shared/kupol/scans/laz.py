@@ -7,6 +7,7 @@ import struct
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,6 +15,7 @@ import lazrs
 import numpy as np
 
 from kupol.arrays import Array
+from kupol.scans.ahead import filled
 from kupol.scans.limits import CHUNK_POINTS, MAX_PACKED_BYTES, MAX_POINTS
 from kupol.scans.scan import Unreadable, check_count
 
@@ -163,29 +165,42 @@ def _batches(
     layers: int,
     selection: int,
 ) -> Iterator[Array]:
-    """Each batch is a view of one buffer, which the next overwrites."""
-    buffer = bytearray()
+    """Each batch is a view of a buffer, which a later one overwrites."""
+    decode, fills = partial(_decode, path, record.itemsize, laszip, layers, selection), []
+    for batch in _group(table, BATCH_POINTS * 32 // max(record.itemsize, 32)):
+        size = sum(points for points, _ in batch) * record.itemsize
+        fills.append((partial(decode, start, batch), size))
+        start += sum(length for _, length in batch)
+    for buffer in filled(fills):
+        records = np.frombuffer(buffer, record)
+        for at in range(0, len(records), CHUNK_POINTS):
+            yield records[at : at + CHUNK_POINTS]
+
+
+def _decode(
+    path: Path,
+    point_bytes: int,
+    laszip: bytes,
+    layers: int,
+    selection: int,
+    start: int,
+    batch: Table,
+    into: memoryview,
+) -> None:
     with path.open("rb") as file:
         file.seek(start)
-        for batch in _group(table, BATCH_POINTS * 32 // max(record.itemsize, 32)):
-            chunks = [(points, file.read(length)) for points, length in batch]
-            chunks = [(points, data) for points, data in chunks if points]
-            for points, data in chunks if layers else ():
-                _check_layers(data, points, record.itemsize, layers)
-            size = sum(points for points, _ in chunks) * record.itemsize
-            if size > len(buffer):
-                buffer = bytearray(size)
-            with _decoding():
-                lazrs.decompress_points_with_chunk_table(
-                    b"".join(data for _, data in chunks),
-                    laszip,
-                    memoryview(buffer)[:size],
-                    [(points, len(data)) for points, data in chunks],
-                    lazrs.DecompressionSelection(selection),
-                )
-            records = np.frombuffer(buffer, record, size // record.itemsize)
-            for at in range(0, len(records), CHUNK_POINTS):
-                yield records[at : at + CHUNK_POINTS]
+        chunks = [(points, file.read(length)) for points, length in batch]
+    chunks = [(points, data) for points, data in chunks if points]
+    for points, data in chunks if layers else ():
+        _check_layers(data, points, point_bytes, layers)
+    with _decoding():
+        lazrs.decompress_points_with_chunk_table(
+            b"".join(data for _, data in chunks),
+            laszip,
+            into,
+            [(points, len(data)) for points, data in chunks],
+            lazrs.DecompressionSelection(selection),
+        )
 
 
 def _group(table: Table, points: int) -> Iterator[Table]:
