@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import os
 import secrets
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
@@ -12,6 +13,7 @@ from pathlib import Path
 
 from kupol.errors import KupolError
 from kupol.jobs.client import Client
+from kupol.jobs.second_replica import keep_second_replica
 from kupol.runtime import registry
 from kupol.runtime.children import Child, nats_command, nats_url
 from kupol.runtime.faults import reason_of
@@ -78,6 +80,9 @@ async def _run(
     stopped: list[asyncio.Task[None]],
 ) -> None:
     host.use_bus()
+    recognizers = [name for name in services if name in registry.recognizer_names()]
+    if recognizers and (os.cpu_count() or 1) > 1:
+        host.spawn(keep_second_replica(host, recognizers), drain=False)
     for name in (registry.FRONT_DOOR, *services):
         try:
             address = await host.start(await in_thread(registry.load_service, name))
@@ -86,7 +91,7 @@ async def _run(
             break
         if name == registry.FRONT_DOOR:
             front_door.set_result(address)
-        elif name in registry.recognizer_names():
+        elif name in recognizers:
             host.balancer.targets.append(address)
     if not front_door.done():
         front_door.set_exception(KupolError(host.fault))
