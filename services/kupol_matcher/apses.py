@@ -63,7 +63,8 @@ def _by_front(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted | 
     hulls = (_plan(run, face - OVERLAP_M) for run in _runs(under))
     plans = (plan for plan in hulls if is_rounded(plan, face))
     lobes = [lobe for plan in plans if _is_east(main, lobe := Volume(plan, main.top))]
-    lobes = [one for one in lobes if on_axis(main, one) or not _has_twin(main, one, walls)]
+    alone = _without_twins(main, lobes, walls)
+    lobes = [one for one in lobes if on_axis(main, one) or one in alone]
     if len(lobes) < 3:
         return None
 
@@ -101,7 +102,7 @@ def _by_pieces(main: Volume, pieces: Sequence[Volume], walls: Array) -> Parted:
     columns = [p for p in pieces if p.corners[:, 0].min() > face and p.size.max() < PIER_M]
     east = [p for p in pieces if _is_east(main, p) and not ((p.porous and p.boxy) or p in columns)]
     # What stands at both ends alike is a turret, a buttress or the arm of a cross.
-    alone = [piece for piece in east if not _has_twin(main, piece, walls)]
+    alone = _without_twins(main, east, walls)
     rounded = [p for p in east if is_rounded(p.corners, face) and (p in alone or on_axis(main, p))]
     apses = [p for p in rounded if not any(_hides(o, p) for o in rounded if o is not p)]
     for halves in combinations(apses, 2):
@@ -129,13 +130,17 @@ def _is_east(main: Volume, piece: Volume) -> bool:
     )
 
 
-def _has_twin(main: Volume, piece: Volume, walls: Array) -> bool:
-    """Whether the mirror image of its front lies on walls at the west end."""
-    rim = outline.rim(piece.corners, 0, FLUSH_M)
-    front = rim[rim[:, 0] > piece.center[0]]
-    west = walls[walls[:, 0] < main.corners[:, 0].min(), :2]
-    gaps = cKDTree(west).query(main.center + (front - main.center) * (-1, 1))[0]
-    return bool(np.mean(gaps < FLUSH_M) > COVERED)
+def _without_twins(main: Volume, pieces: Sequence[Volume], walls: Array) -> list[Volume]:
+    """Those whose front has no mirror image on the walls at the west end."""
+    west = cKDTree(walls[walls[:, 0] < main.corners[:, 0].min(), :2])
+
+    def has_twin(piece: Volume) -> bool:
+        rim = outline.rim(piece.corners, 0, FLUSH_M)
+        front = rim[rim[:, 0] > piece.center[0]]
+        gaps = west.query(main.center + (front - main.center) * (-1, 1))[0]
+        return bool(np.mean(gaps < FLUSH_M) > COVERED)
+
+    return [piece for piece in pieces if not has_twin(piece)]
 
 
 def _joined(one: Volume, other: Volume) -> Volume | None:

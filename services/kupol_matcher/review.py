@@ -101,9 +101,7 @@ def _without_fragments(
     kept = sorted(volumes, key=lambda volume: -outline.area(volume.corners))
     for peak in kept[::-1]:
         for index, host in enumerate(kept):
-            square = host.boxy and peak.boxy and host.size.max() < 1.3 * host.size.min()
-            plain = (square and host.top > 0.6 * peak.top) or _is_course(walls, peak, host)
-            if plain_only and not plain:
+            if plain_only and not (_is_plain_peak(peak, host) or _is_course(walls, peak, host)):
                 continue
             # The peak of an arm of a cross has the walls of both bars under it.
             arm = peak.boxy and peak.size.min() > 3 and not plain_only
@@ -114,6 +112,11 @@ def _without_fragments(
                     kept[index] = replace(host, top=peak.top)
                 kept.remove(peak)
     return kept
+
+
+def _is_plain_peak(peak: Volume, host: Volume) -> bool:
+    square = host.boxy and peak.boxy and host.size.max() < 1.3 * host.size.min()
+    return bool(square and host.top > 0.6 * peak.top)
 
 
 def _is_course(walls: Walls, peak: Volume, host: Volume) -> bool:
