@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from kupol.arrays import Array
 from kupol.geometry.compiled import compiled
+from kupol.geometry.nearest import nearest_neighbours
 
 NEIGHBOURS = 10
+USUAL_REACH_M = 0.25
 FARTHEST_M = 1.0
 """Points farther apart than this sample no common surface."""
 
@@ -38,12 +39,15 @@ class Web:
     @classmethod
     def of(cls, points: Array, normals: Array) -> Web:
         points, normals = np.ascontiguousarray(points, float), np.ascontiguousarray(normals, float)
-        tree = cKDTree(points, leafsize=24, balanced_tree=False, compact_nodes=False)
-        gaps, links = tree.query(
-            points, range(2, NEIGHBOURS + 2), distance_upper_bound=FARTHEST_M, workers=-1
+        links = np.repeat(np.arange(len(points), dtype=np.int32), NEIGHBOURS).reshape(
+            -1, NEIGHBOURS
         )
-        links = np.where(np.isfinite(gaps), links, np.arange(len(points))[:, None]).astype(np.int32)
-        reach = gaps[:, -1].clip(max=FARTHEST_M)
+        if len(points) > NEIGHBOURS:
+            gaps, nearest = nearest_neighbours(points, NEIGHBOURS, USUAL_REACH_M)
+            np.copyto(links, nearest, where=gaps < FARTHEST_M)
+        steps = points[links[:, -1]] - points
+        reach = np.sqrt(sum(steps.T**2))
+        reach[links[:, -1] == np.arange(len(points))] = FARTHEST_M
         return cls(points, normals, links, reach, *_describe(points, normals, links))
 
     def __len__(self) -> int:

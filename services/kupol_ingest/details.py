@@ -76,7 +76,7 @@ def _airborne(building: Piece, kept: Array, loose: Array) -> Array:
     if not len(loose):
         return loose
     points, flat = building.site.points, building.site.surfaces.flat
-    top, false = points[np.setdiff1d(kept, loose), 2].max(), [loose[:0]]
+    top, false = points[kept[~np.isin(kept, loose)], 2].max(), [loose[:0]]
     groups = [loose[group] for group in members(clusters(points[loose], LONE_M))]
     for group in sorted(groups, key=lambda own: points[own, 2].min()):
         on_ray = _on_ray(points[group], top + CLEAR_M)

@@ -10,8 +10,9 @@ import socket
 import subprocess
 import sysconfig
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from importlib.metadata import files
 from itertools import cycle, islice
 from pathlib import Path
@@ -22,8 +23,6 @@ from kupol.system import DETACHED, Release, ask_to_end, tie_to_this_process
 LASTING_PORTS = range(10_000, 32_000)
 """Below those that a system gives to connections, one of which could take a port before its server
 listens."""
-
-_PORTS = cycle(random.SystemRandom().sample(LASTING_PORTS, len(LASTING_PORTS)))
 
 START_S = 30.0
 """How long NATS may take to listen, on a machine that is very busy."""
@@ -79,12 +78,17 @@ class Child:
 def free_ports(count: int) -> list[int]:
     """Loopback ports that were free a moment ago, and that this process has not offered lately."""
     ports: list[int] = []
-    for port in islice(_PORTS, len(LASTING_PORTS)):
+    for port in islice(_ports(), len(LASTING_PORTS)):
         if len(ports) == count:
             return ports
         with suppress(OSError), socket.create_server(("127.0.0.1", port)):
             ports.append(port)
     raise KupolError("no port is free on 127.0.0.1")
+
+
+@cache
+def _ports() -> Iterator[int]:
+    return cycle(random.SystemRandom().sample(LASTING_PORTS, len(LASTING_PORTS)))
 
 
 def nats_program() -> str:

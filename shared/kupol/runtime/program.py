@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import PackageNotFoundError, distribution, version
+from importlib.metadata import PackageNotFoundError, metadata, version
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -54,8 +54,8 @@ def _versions(names: set[str]) -> list[str]:
         key = canonicalize_name(wanted.name), *sorted(wanted.extras)
         with suppress(PackageNotFoundError):
             if key not in found:
-                found[key] = (installed := distribution(wanted.name)).version
-                for needed in map(Requirement, installed.requires or ()):
+                found[key] = (installed := metadata(wanted.name))["Version"]
+                for needed in map(Requirement, installed.get_all("Requires-Dist", ())):
                     marker, extras = needed.marker, ("", *wanted.extras)
                     if not marker or any(marker.evaluate({"extra": extra}) for extra in extras):
                         waiting.append(needed)

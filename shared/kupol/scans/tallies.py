@@ -54,15 +54,18 @@ def ticket_tally(voxels: Array, station: int, place: Array) -> Array:
 
 def gather(name: str, table: Array, into: Array, more: Array) -> None:
     """In place, join the columns of `more` to the columns `into` of a tally."""
-    _join(table.T, into, np.ascontiguousarray(more.T), name == TICKETS)
+    if name == TICKETS:
+        np.maximum.at(table[0], into, more[0])
+    else:
+        _add(table.T, into, np.ascontiguousarray(more.T))
 
 
 @compiled
-def _join(rows: Array, into: Array, more: Array, highest: bool) -> None:
-    for index, row in enumerate(into):
-        for column in range(rows.shape[1]):
-            old, new = rows[row, column], more[index, column]
-            rows[row, column] = max(old, new) if highest else old + new
+def _add(rows: Array, into: Array, more: Array) -> None:
+    for index in range(len(into)):
+        row = np.uint64(into[index])
+        for column in range(4):
+            rows[row, column] += more[index, column]
 
 
 def mean_normals(tallies: Tallies) -> Array:

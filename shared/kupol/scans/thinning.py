@@ -95,18 +95,18 @@ class Thinner:
     def finish(self) -> Thinned:
         keys, held = self._take()
         totals, order = held.pop(POSITIONS), np.argsort(keys)
-        keys, counts = keys[order], totals[3, order].astype(float)
-        means = np.empty((3, len(keys)))
-        for axis, shift in enumerate(SHIFTS):
-            corner = (keys >> shift & AXIS_MASK) * self.voxel_m - CENTRE * VOXEL_M
-            means[axis] = corner + STEP_M * totals[axis, order] / counts
+        keys = keys[order]
+        means, counts = _means(keys, totals.T, order, self.voxel_m)
         del totals
-        for lighter, heavier in _merge_twins(keys, means, counts, self.voxel_m):
+        for shift in SHIFTS:
+            lighter, heavier = _merge_twins(
+                keys, means, counts, 1 << shift, TWIN_GAP * self.voxel_m
+            )
             for name, table in held.items():
                 tallies.gather(name, table, order[heavier], table[:, order[lighter]])
         held = {name: table[:, order[counts > 0]] for name, table in held.items()}
         return Thinned(
-            np.asarray(means.T[counts > 0], order="C"),
+            means.compress(counts > 0, axis=0),
             tallies.winners(held),
             tallies.mean_normals(held),
             tallies.mean_colours(held),
@@ -188,28 +188,47 @@ def _double(keys: Array, totals: Array, level: int) -> None:
     keys[:] = doubled
 
 
+@compiled_with()
+def _means(keys: Array, totals: Array, rows: Array, voxel_m: float) -> tuple[Array, Array]:
+    """(V, 3) positions and (V,) counts of the voxels whose (V, 4) totals are in these rows."""
+    means, counts = np.empty((len(keys), 3)), np.empty(len(keys))
+    for at, row in enumerate(rows):
+        counts[at] = totals[row, 3]
+        for axis in range(3):
+            corner = (keys[at] >> SHIFTS[axis] & AXIS_MASK) * voxel_m - CENTRE * VOXEL_M
+            means[at, axis] = corner + STEP_M * totals[row, axis] / counts[at]
+    return means, counts
+
+
+@compiled_with()
 def _merge_twins(
-    keys: Array, means: Array, counts: Array, voxel_m: float
-) -> list[tuple[Array, Array]]:
-    """Join neighbours that share one piece of surface; the lighter's count becomes zero.
+    keys: Array, means: Array, counts: Array, step: int, gap_m: float
+) -> tuple[Array, Array]:
+    """Join voxels whose keys are a step apart, where they share one piece of surface.
 
     A noisy wall along a voxel's face would otherwise come out as two sheets, each biased.
-    Returns, in turn for each axis, the lighter voxels and those that took them in.
+    Returns the lighter voxels, whose counts become zero, and those that took them in.
     """
-    merged = []
-    for shift in SHIFTS:
-        above = np.searchsorted(keys, keys + (1 << shift)).clip(max=len(keys) - 1)
-        low = np.flatnonzero((keys[above] == keys + (1 << shift)) & (counts > 0))
-        high = above[low]
-        gaps = sum((row[high] - row[low]) ** 2 for row in means)
-        twins = (gaps < (TWIN_GAP * voxel_m) ** 2) & (counts[high] > 0)
-        low, high = low[twins], high[twins]
-        taken = np.zeros(len(keys), bool)
-        taken[high] = True
-        low, high = low[~taken[low]], high[~taken[low]]
-        heavier = np.where(counts[low] >= counts[high], low, high)
-        total = counts[low] + counts[high]
-        means[:, heavier] = (means[:, low] * counts[low] + means[:, high] * counts[high]) / total
-        counts[low + high - heavier], counts[heavier] = 0, total
-        merged.append((low + high - heavier, heavier))
-    return merged
+    lighter, heavier = np.empty(len(keys) // 2, np.intp), np.empty(len(keys) // 2, np.intp)
+    taken, high, joined = np.zeros(len(keys), np.bool_), 0, 0
+    for low in range(len(keys)):
+        while high < len(keys) - 1 and keys[high] < keys[low] + step:
+            high += 1
+        if keys[high] != keys[low] + step or not (counts[low] and counts[high]):
+            continue
+        square = 0.0
+        for axis in range(3):
+            square += (means[high, axis] - means[low, axis]) ** 2
+        taken[high] = square < gap_m**2
+        if taken[high] and not taken[low]:
+            pair = (high, low) if counts[low] >= counts[high] else (low, high)
+            lighter[joined], heavier[joined] = pair
+            joined += 1
+    for at in range(joined):
+        one, other = lighter[at], heavier[at]
+        total = counts[one] + counts[other]
+        for axis in range(3):
+            both = means[one, axis] * counts[one] + means[other, axis] * counts[other]
+            means[other, axis] = both / total
+        counts[one], counts[other] = 0, total
+    return lighter[:joined], heavier[:joined]
