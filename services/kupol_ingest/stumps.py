@@ -33,7 +33,9 @@ def find_stumps(points: Array, heights: Array, flat: Array, feet: Array) -> Arra
     if not len(points) or not len(feet):
         return stumps
     plan = points[:, :2]
-    run = cKDTree(feet, balanced_tree=False, compact_nodes=False).query(plan)[0]
+    longest = max(float(heights.max()), FOOT_M) / SHEER
+    tree = cKDTree(feet, leafsize=64, balanced_tree=False, compact_nodes=False)
+    run = tree.query(plan, distance_upper_bound=longest)[0]
     rows = np.flatnonzero((heights - FOOT_M > SHEER * run) & (heights > LEAST_M))
     face = clusters(plan[rows], FACE_CELL_M)
     length = np.hypot(*(highest(face, axis) + highest(face, -axis) for axis in plan[rows].T))

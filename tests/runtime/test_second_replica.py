@@ -31,7 +31,7 @@ def test_cells_are_shared_while_it_lives_and_the_model_is_the_same(
     small_scan, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(balancer, "REFRESH_S", 0.05)
-    scans = [Path(shutil.copy(small_scan, tmp_path / f"{name}.laz")) for name in "abc"]
+    scans = [Path(shutil.copy(small_scan, tmp_path / f"{name}.laz")) for name in "ab"]
     with open_stack("reconstruct", scans, None) as client:
 
         def run(scan):
@@ -41,20 +41,17 @@ def test_cells_are_shared_while_it_lives_and_the_model_is_the_same(
             deliver(client, job, out, [scan])
             return cells_answered_here() - before, (out / "model.stl").read_bytes()
 
-        assert not replicas()
-        run(scans[0])
-        (replica,) = replicas()
+        (replica,) = eventually(replicas)
         folder = Path(replica.cmdline()[4])
         eventually((folder / second_replica.ADDRESSES).exists)
-        shared, model = run(scans[1])
+        shared, model = run(scans[0])
         replica.kill()
-        alone, again = run(scans[2])
+        alone, again = run(scans[1])
     assert shared < alone
     assert model == again
 
 
 def test_it_ends_with_the_stack(small_scan):
-    with open_stack("reconstruct", [small_scan], None) as client:
-        client.submit(spec_of("reconstruct", ChurchOptions()), [small_scan])
+    with open_stack("reconstruct", [small_scan], None):
         eventually(replicas)
     assert not replicas()

@@ -1,4 +1,4 @@
-"""A large LAZ file is decoded by another process, and is read the same if that one fails."""
+"""A large LAZ file is decoded by other processes, and is read the same if they fail."""
 
 import sys
 
@@ -45,7 +45,7 @@ def decoders():
     return [one for one in living if ahead.__name__ in one.cmdline()]
 
 
-def test_another_process_decodes_every_batch_and_then_ends(scan, decoded_here):
+def test_other_processes_decode_every_batch_and_then_end(scan, decoded_here):
     np.testing.assert_allclose(read(scan), POINTS, rtol=0, atol=1e-5)
     assert not decoded_here
     assert not decoders()
@@ -54,18 +54,17 @@ def test_another_process_decodes_every_batch_and_then_ends(scan, decoded_here):
 def test_a_reader_that_stops_early_leaves_no_process(scan, decoded_here):
     chunks = stream_points([scan], ReadOptions())
     next(chunks)
-    assert len(decoders()) == 1
+    assert len(decoders()) == ahead.PROCESSES
     chunks.close()
     assert not decoders()
 
 
-def test_the_rest_is_decoded_here_if_that_process_is_killed(scan, decoded_here):
+def test_the_rest_is_decoded_here_if_a_process_is_killed(scan, decoded_here):
     chunks = stream_points([scan], ReadOptions())
     first = next(chunks)
-    (decoder,) = decoders()
-    decoder.kill()
+    decoders()[0].kill()
     np.testing.assert_allclose(np.vstack([first, *chunks]), POINTS, rtol=0, atol=1e-5)
-    assert BATCHES - ahead.SLOTS <= len(decoded_here) < BATCHES
+    assert 0 < len(decoded_here) < BATCHES
 
 
 def test_all_is_decoded_here_if_no_process_starts(scan, decoded_here, monkeypatch, tmp_path):
@@ -74,7 +73,7 @@ def test_all_is_decoded_here_if_no_process_starts(scan, decoded_here, monkeypatc
     assert len(decoded_here) == BATCHES
 
 
-def test_damage_that_it_meets_is_reported_as_any_other(scan, decoded_here, tmp_path, capfd):
+def test_damage_that_they_meet_is_reported_as_any_other(scan, decoded_here, tmp_path, capfd):
     data = bytearray(scan.read_bytes())
     start = len(data) // 2
     data[start : start + len(data) // 5] = bytes(len(data) // 5)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -10,6 +11,7 @@ from scipy.spatial import cKDTree
 from kupol.arrays import Array, subsample_indices
 from kupol.checks.ground import Ground, find_ground, without_strays
 from kupol.checks.probes import Probes, probe
+from kupol.geometry.compiled import together
 
 LEAST_POINTS = 1000  # fewer show nothing that could be checked
 SAMPLE_POINTS = 60_000
@@ -36,8 +38,12 @@ class Scene:
 
 
 def describe_scene(points: Array) -> Scene:
-    sample = without_strays(points[subsample_indices(len(points), SAMPLE_POINTS)])
-    ground, foot = find_ground(sample), np.quantile(sample[:, 2], 0.01)
+    found, tree = together(
+        partial(_sample_and_ground, points),
+        partial(cKDTree, points, leafsize=48, balanced_tree=False, compact_nodes=False),
+    )
+    sample, ground = found
+    foot = np.quantile(sample[:, 2], 0.01)
 
     def height(places: Array) -> Array:
         return ground.height(places) if ground else np.asarray(places[:, 2] - foot)
@@ -49,7 +55,11 @@ def describe_scene(points: Array) -> Scene:
         own[subsample_indices(len(own), count)]
         for own, count in ((sample[off], STANDING_SEEDS), (sample[~off], GROUND_SEEDS))
     ]
-    tree = cKDTree(points, leafsize=48, balanced_tree=False, compact_nodes=False)
     probes = probe(tree, np.vstack(seeds))
     raised = np.abs(height(probes.places)) > clearance
     return Scene(sample, heights, ground, clearance, probes, raised, tree)
+
+
+def _sample_and_ground(points: Array) -> tuple[Array, Ground | None]:
+    sample = without_strays(points[subsample_indices(len(points), SAMPLE_POINTS)])
+    return sample, find_ground(sample)

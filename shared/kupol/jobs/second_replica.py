@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 
-from kupol.errors import KupolError
 from kupol.runtime import registry, tracing
 from kupol.runtime.children import Child
 from kupol.runtime.host import Host
@@ -23,20 +22,16 @@ from kupol.system import on_stop_signal
 
 SHARED = ("token", "blobs", "cache", "cache_mb")
 """The settings that it takes from the stack."""
-CUE = "kupol.work.fabric.*"
-"""Reading a scan takes every core. The fabric leaves one idle for as long as a start takes."""
 ADDRESSES = "replica.addresses"
 POLL_S, GRACE_S = 0.1, 2.0
 
 
 async def keep_second_replica(host: Host, names: Sequence[str]) -> None:
-    """Start it with the first church, and share the cells with it while it lives.
+    """Start it while this process imports on one core, and share cells with it while it lives.
 
     No job waits for it or needs it, since the host has the same recognizers.
     """
-    with suppress(KupolError, OSError):
-        cues = await host.bus.persist(lambda: host.bus.client.subscribe(CUE, max_msgs=1))
-        await cues.next_msg(None)
+    with suppress(OSError):
         settings = {variable(name): str(getattr(host.settings, name)) for name in SHARED}
         alone = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
         command = [sys.executable, "-P", "-m", __name__, str(host.scratch), *names]

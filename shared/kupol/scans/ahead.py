@@ -1,4 +1,4 @@
-"""Fill buffers in another process, ahead of their reader.
+"""Fill buffers in other processes, ahead of their reader.
 
 lazrs holds the interpreter's lock while it decodes. In this process it would take turns with the
 work on its points, and with whatever else the process has to do.
@@ -17,9 +17,10 @@ from typing import IO, cast
 
 from kupol.system import DETACHED, memory_file
 
-SLOTS = 3
-"""Buffers: one is read, one is filled, and one evens out their pace."""
-MOST_SLOT_BYTES = 160 << 20
+PROCESSES = 2
+"""They take turns, so that no core waits while the last chunk of a buffer is decoded."""
+SLOTS = 2 * PROCESSES
+MOST_SLOT_BYTES = 80 << 20
 """A larger buffer is not held several times over."""
 LEAST_BYTES = 96 << 20
 """Fewer are decoded sooner than a process is started."""
@@ -31,7 +32,7 @@ Fill = tuple[Callable[[memoryview], None], int]
 def filled(fills: Sequence[Fill]) -> Iterator[memoryview]:
     """What each function writes, which holds until the next is asked for.
 
-    Whatever the other process fails to do is done in this one, so errors are raised here.
+    Whatever the other processes fail to do is done in this one, so errors are raised here.
     """
     done = 0
     for view in _filled_apart(fills):
@@ -44,7 +45,7 @@ def filled(fills: Sequence[Fill]) -> Iterator[memoryview]:
 
 
 def _filled_apart(fills: Sequence[Fill]) -> Iterator[memoryview]:
-    """The first of them, as far as another process gets."""
+    """The first of them, as far as other processes get."""
     sizes = [size for _, size in fills]
     if sum(sizes) < LEAST_BYTES or (slot := max(sizes)) > MOST_SLOT_BYTES:
         return
@@ -52,26 +53,34 @@ def _filled_apart(fills: Sequence[Fill]) -> Iterator[memoryview]:
         descriptor = memory_file(SLOTS * slot)
         stack.callback(os.close, descriptor)
         ring = memoryview(mmap.mmap(descriptor, 0))
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(descriptor)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            pass_fds=[descriptor],
-            **DETACHED,
-        )
-        stack.enter_context(child)
-        stack.callback(child.kill)
-        orders, answers = cast("IO[bytes]", child.stdin), cast("IO[bytes]", child.stdout)
+        children = [_start(descriptor, stack) for _ in range(PROCESSES)]
         ordered = 0
         for at, size in enumerate(sizes):
             while ordered < min(at + SLOTS, len(fills)):
+                orders = children[ordered % PROCESSES][0]
                 pickle.dump((*fills[ordered], ordered % SLOTS * slot), orders)
+                orders.flush()
                 ordered += 1
-            orders.flush()
-            if not answers.read(1):
+            if not children[at % PROCESSES][1].read(1):
                 return
             yield ring[at % SLOTS * slot :][:size]
+
+
+def _start(descriptor: int, stack: ExitStack) -> tuple[IO[bytes], IO[bytes]]:
+    """The pipes for the orders and the answers of a process that ends with the stack."""
+    threads = str(-(-(os.cpu_count() or 1) // PROCESSES))
+    child = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__, str(descriptor)],
+        env={"RAYON_NUM_THREADS": threads, **os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        pass_fds=[descriptor],
+        **DETACHED,
+    )
+    stack.enter_context(child)
+    stack.callback(child.kill)
+    return cast("IO[bytes]", child.stdin), cast("IO[bytes]", child.stdout)
 
 
 def _serve(descriptor: int) -> None:
