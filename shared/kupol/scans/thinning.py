@@ -96,7 +96,9 @@ class Thinner:
         keys, held = self._take()
         totals, order = held.pop(POSITIONS), np.argsort(keys)
         keys = keys[order]
-        means, counts = _means(keys, totals.T, order, self.voxel_m)
+        # Made here: laspy does not take the type of an array from a cached kernel for a plain one.
+        means, counts = np.empty((len(keys), 3)), np.empty(len(keys))
+        _fill_means(keys, totals.T, order, self.voxel_m, means, counts)
         del totals
         for shift in SHIFTS:
             lighter, heavier = _merge_twins(
@@ -189,15 +191,15 @@ def _double(keys: Array, totals: Array, level: int) -> None:
 
 
 @compiled_with()
-def _means(keys: Array, totals: Array, rows: Array, voxel_m: float) -> tuple[Array, Array]:
+def _fill_means(
+    keys: Array, totals: Array, rows: Array, voxel_m: float, means: Array, counts: Array
+) -> None:
     """(V, 3) positions and (V,) counts of the voxels whose (V, 4) totals are in these rows."""
-    means, counts = np.empty((len(keys), 3)), np.empty(len(keys))
     for at, row in enumerate(rows):
         counts[at] = totals[row, 3]
         for axis in range(3):
             corner = (keys[at] >> SHIFTS[axis] & AXIS_MASK) * voxel_m - CENTRE * VOXEL_M
             means[at, axis] = corner + STEP_M * totals[row, axis] / counts[at]
-    return means, counts
 
 
 @compiled_with()
