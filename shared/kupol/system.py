@@ -143,6 +143,19 @@ def link_or_copy(source: Path, path: Path) -> None:
         shutil.copyfile(source, path)
 
 
+def python_child(module: str, *arguments: str) -> tuple[list[str], dict[str, str]]:
+    """The command and the environment that run a module from the same code as this process.
+
+    Raises OSError where Python is built into another program, which the command would start again.
+    """
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        raise OSError(errno.ENOEXEC, "this Python has no command of its own")
+    threads = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+    path = os.pathsep.join(map(str, sys.path))
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return command, {**os.environ, **threads, "PYTHONPATH": path}
+
+
 def memory_file(size: int) -> int:
     """The descriptor of a file in memory that a child can inherit, where the system has them.
 

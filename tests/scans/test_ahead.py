@@ -68,7 +68,26 @@ def test_the_rest_is_decoded_here_if_a_process_is_killed(scan, decoded_here):
 
 
 def test_all_is_decoded_here_if_no_process_starts(scan, decoded_here, monkeypatch, tmp_path):
-    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
+    np.testing.assert_allclose(read(scan), POINTS, rtol=0, atol=1e-5)
+    assert len(decoded_here) == BATCHES
+
+
+def test_a_program_that_has_python_built_in_is_not_started_again(
+    scan, decoded_here, monkeypatch, tmp_path
+):
+    (program := tmp_path / "gis").write_text('#!/bin/sh\ntouch "$0.started"\n')
+    program.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(program))
+    np.testing.assert_allclose(read(scan), POINTS, rtol=0, atol=1e-5)
+    assert not (tmp_path / "gis.started").exists()
+
+
+def test_a_python_that_greets_is_not_taken_to_have_decoded(
+    scan, decoded_here, monkeypatch, tmp_path
+):
+    (tmp_path / "sitecustomize.py").write_text("print('Welcome to the office.', flush=True)")
+    monkeypatch.syspath_prepend(tmp_path)
     np.testing.assert_allclose(read(scan), POINTS, rtol=0, atol=1e-5)
     assert len(decoded_here) == BATCHES
 

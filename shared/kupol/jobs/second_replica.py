@@ -18,7 +18,7 @@ from kupol.runtime.host import Host
 from kupol.runtime.program import program_digest
 from kupol.runtime.settings import settings_named, variable
 from kupol.saving import replacing
-from kupol.system import on_stop_signal
+from kupol.system import on_stop_signal, python_child
 
 SHARED = ("token", "blobs", "cache", "cache_mb")
 """The settings that it takes from the stack."""
@@ -33,9 +33,8 @@ async def keep_second_replica(host: Host, names: Sequence[str]) -> None:
     """
     with suppress(OSError):
         settings = {variable(name): str(getattr(host.settings, name)) for name in SHARED}
-        alone = {"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-        command = [sys.executable, "-P", "-m", __name__, str(host.scratch), *names]
-        child = Child(command, {**os.environ, **alone, **settings})
+        command, environment = python_child(__name__, str(host.scratch), *names)
+        child = Child(command, environment | settings, host.scratch / "replica.log")
         try:
             await _share_with(child, host)
         finally:

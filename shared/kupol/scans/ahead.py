@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from typing import IO, cast
 
-from kupol.system import DETACHED, memory_file
+from kupol.system import DETACHED, memory_file, python_child
 
 PROCESSES = 2
 """They take turns, so that no core waits while the last chunk of a buffer is decoded."""
@@ -24,6 +24,8 @@ MOST_SLOT_BYTES = 80 << 20
 """A larger buffer is not held several times over."""
 LEAST_BYTES = 96 << 20
 """Fewer are decoded sooner than a process is started."""
+DONE = b"\0"
+"""The answer to an order. No greeting that a Python prints as it starts begins so."""
 
 Fill = tuple[Callable[[memoryview], None], int]
 """A function that can be pickled, and how many bytes it writes."""
@@ -61,7 +63,7 @@ def _filled_apart(fills: Sequence[Fill]) -> Iterator[memoryview]:
                 pickle.dump((*fills[ordered], ordered % SLOTS * slot), orders)
                 orders.flush()
                 ordered += 1
-            if not children[at % PROCESSES][1].read(1):
+            if children[at % PROCESSES][1].read(1) != DONE:
                 return
             yield ring[at % SLOTS * slot :][:size]
 
@@ -69,9 +71,10 @@ def _filled_apart(fills: Sequence[Fill]) -> Iterator[memoryview]:
 def _start(descriptor: int, stack: ExitStack) -> tuple[IO[bytes], IO[bytes]]:
     """The pipes for the orders and the answers of a process that ends with the stack."""
     threads = str(-(-(os.cpu_count() or 1) // PROCESSES))
+    command, environment = python_child(__name__, str(descriptor))
     child = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, str(descriptor)],
-        env={"RAYON_NUM_THREADS": threads, **os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        command,
+        env={"RAYON_NUM_THREADS": threads, **environment},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
@@ -90,7 +93,7 @@ def _serve(descriptor: int) -> None:
         while True:
             fill, size, start = pickle.load(sys.stdin.buffer)
             fill(ring[start : start + size])
-            os.write(sys.stdout.fileno(), b".")
+            os.write(sys.stdout.fileno(), DONE)
 
 
 if __name__ == "__main__":
