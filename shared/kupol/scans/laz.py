@@ -166,7 +166,8 @@ def _batches(
     selection: int,
 ) -> Iterator[Array]:
     """Each batch is a view of a buffer, which a later one overwrites."""
-    decode, fills = partial(_decode, path, record.itemsize, laszip, layers, selection), []
+    decode = partial(_decode, path.absolute(), record.itemsize, laszip, layers, selection)
+    fills = []
     for batch in _group(table, BATCH_POINTS * 32 // max(record.itemsize, 32)):
         size = sum(points for points, _ in batch) * record.itemsize
         fills.append((partial(decode, start, batch), size))
